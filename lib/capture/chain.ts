@@ -8,8 +8,8 @@ export function findChained<Name extends ChainEntry["name"]>(
   name: Name,
 ): Chained<Name> | undefined {
   for (let i = 0; i < pNext.length; i++) {
-    const entry = pNext[i];
-    if (entry?.name === name) return entry as Chained<Name>;
+    const entry = pNext[i] as ChainEntry;
+    if (entry.name === name) return entry as Chained<Name>;
   }
   return undefined;
 }

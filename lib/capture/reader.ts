@@ -25,6 +25,10 @@ const BREAKS: readonly (BrokenChain["reason"] | undefined)[] = [
 const MAX_CHAIN_DEPTH = 8;
 const NO_CHAIN: readonly ChainEntry[] = [];
 
+function huge(low: number, high: number): bigint {
+  return (BigInt(high >>> 0) << 32n) | BigInt(low >>> 0);
+}
+
 export class RecordReader implements WireReader {
   private words: Int32Array = new Int32Array(0);
   private next = 0;
@@ -44,18 +48,19 @@ export class RecordReader implements WireReader {
 
   // A scalar may be read from beyond the end. `read` notices afterwards, and every loop checks before it starts.
   i32(): number {
-    return this.words[this.next++] ?? 0;
+    return (this.words[this.next++] as number) | 0;
   }
 
   u32(): number {
-    return this.i32() >>> 0;
+    return (this.words[this.next++] as number) >>> 0;
   }
 
   u64(): U64 {
-    const low = this.u32();
-    const high = this.u32();
-    if (high === 0) return low;
-    return high < 2 ** 21 ? high * 2 ** 32 + low : (BigInt(high) << 32n) | BigInt(low);
+    const { words, next } = this;
+    this.next = next + 2;
+    const low = words[next] as number;
+    const high = words[next + 1] as number;
+    return high >>> 21 === 0 ? (high | 0) * 2 ** 32 + (low >>> 0) : huge(low, high);
   }
 
   pointer(): Pointee<true> {
@@ -75,21 +80,25 @@ export class RecordReader implements WireReader {
     return length;
   }
 
+  // Most arrays have one element. Like any scalar, it may lie beyond the end.
   u32s(): Pointee<number[]> {
-    const length = this.length();
-    if (length === 1) return [this.u32()];
-    return typeof length === "number" ? this.many(length, this.u32) : length;
+    const { words, next } = this;
+    if (words[next] !== PRESENT + 1) return this.many(this.u32);
+    this.next = next + 2;
+    return [(words[next + 1] as number) >>> 0];
   }
 
   i32s(): Pointee<number[]> {
-    const length = this.length();
-    return typeof length === "number" ? this.many(length, this.i32) : length;
+    return this.many(this.i32);
   }
 
   u64s(): Pointee<U64[]> {
-    const length = this.length();
-    if (length === 1) return [this.u64()];
-    return typeof length === "number" ? this.many(length, this.u64) : length;
+    const { words, next } = this;
+    if (words[next] !== PRESENT + 1) return this.many(this.u64);
+    this.next = next + 3;
+    const low = words[next + 1] as number;
+    const high = words[next + 2] as number;
+    return high >>> 21 === 0 ? [(high | 0) * 2 ** 32 + (low >>> 0)] : [huge(low, high)];
   }
 
   bytes(): Pointee<Uint8Array> {
@@ -108,37 +117,40 @@ export class RecordReader implements WireReader {
   }
 
   strings(): Pointee<Pointee<string>[]> {
-    const length = this.length();
-    return typeof length === "number" ? this.many(length, this.string) : length;
+    return this.many(this.string);
   }
 
   chain(): readonly ChainEntry[] {
-    let tag = this.i32();
-    if (tag === END) return NO_CHAIN;
+    const tag = this.i32();
+    return tag === END ? NO_CHAIN : this.entries(tag);
+  }
+
+  private entries(firstTag: number): ChainEntry[] {
     if (++this.depth > MAX_CHAIN_DEPTH) throw new MalformedRecord("its chains nest too deeply");
-    const entries = [this.entry(tag)];
-    while (tag <= OPAQUE) {
+    const entries = [this.entry(firstTag)];
+    for (let tag = firstTag; tag <= OPAQUE; entries.push(this.entry(tag))) {
       tag = this.i32();
       if (tag === END) break;
-      entries.push(this.entry(tag));
     }
     this.depth--;
     return entries;
   }
 
   private entry(tag: number): ChainEntry {
-    let entry: ChainEntry | undefined;
-    if (tag === DECODED) entry = decodeChained(this, this.i32());
-    else if (tag === OPAQUE) entry = { name: "opaque", sType: this.i32() };
-    else {
-      const reason = BREAKS[tag];
-      entry = reason && { name: "broken", sType: -1, reason };
-    }
+    const entry = tag === DECODED ? decodeChained(this, this.i32()) : this.undecoded(tag);
     if (entry === undefined || this.next > this.end) throw new MalformedRecord("a chain holds an unknown entry");
     return entry;
   }
 
-  private many<T>(length: number, element: (this: RecordReader) => T): T[] {
+  private undecoded(tag: number): ChainEntry | undefined {
+    if (tag === OPAQUE) return { name: "opaque", sType: this.i32() };
+    const reason = BREAKS[tag];
+    return reason && { name: "broken", sType: -1, reason };
+  }
+
+  private many<T>(element: (this: RecordReader) => T): Pointee<T[]> {
+    const length = this.length();
+    if (typeof length !== "number") return length;
     const all: T[] = [];
     for (let i = 0; i < length; i++) all.push(element.call(this));
     return all;

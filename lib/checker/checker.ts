@@ -43,6 +43,8 @@ export class Checker {
   readonly sites: Sites;
   readonly timeline: Timeline | undefined;
   private readonly observer: Observer;
+  /** Whether anybody wants to hear of every call. */
+  private readonly observed: boolean;
   private readonly judge: Judge;
   private readonly findings: Findings;
   private readonly effects: readonly AnyEffect[] = recordTypes.map(({ kind, name }) =>
@@ -57,6 +59,7 @@ export class Checker {
     this.observer = observer;
     this.sites = sites;
     this.timeline = observer.timeline && new Timeline(observer.timeline);
+    this.observed = this.timeline !== undefined || observer.call !== undefined;
     const rules = onlyUserRules ? config.rules : [...builtinRules, ...config.rules];
     const judge = new Judge(
       rules,
@@ -67,7 +70,7 @@ export class Checker {
       !onlyUserRules,
     );
     this.judge = judge;
-    this.model = new Model(judge.listener);
+    this.model = new Model();
 
     const texts = new Map([...catalog, ...config.rules].map((rule) => [rule.id, rule]));
     // There is no telling which commands hold the structs that a user's rule asks for.
@@ -107,8 +110,7 @@ export class Checker {
     const call = new Call(++this.calls, type, thread, site, args);
     model.open(call);
     if (type.name === "vkCreateInstance") this.applySettings(thread.process);
-    this.judge.begin(call, model.exports);
-    model.begin(call, this.effects[type.number] as AnyEffect);
+    model.begin(call, this.effects[type.number] as AnyEffect, this.judge.begin(call, model.exports));
     this.timeline?.begin(call);
   }
 
@@ -117,21 +119,12 @@ export class Checker {
     call.result = result;
     call.output = output;
     model.takeNotes(call);
-    if (result === VK_ERROR_DEVICE_LOST && call.device?.lost === false) {
-      hangs.describe(
-        `${call.device} of process ${call.process.pid} was lost while these were waiting:`,
-        call.process.threads.values(),
-      );
-    }
+    if (result === VK_ERROR_DEVICE_LOST) this.describeLoss(call);
     this.judge.returned(call);
     if (call.notes?.held !== undefined) this.announceHeld(call.notes.held, false, call);
-    const submitted = call.batch !== undefined;
-    const overdue = hangs.overdue.size > 0 && hangs.overdue.has(call.thread);
-    const wait = overdue ? hostWaitOf(call) : undefined;
-    model.end(call, this.effects[call.type.number] as AnyEffect);
-    if (overdue) hangs.returned(call, wait);
-    this.timeline?.end(call, submitted);
-    this.observer.call?.({ ...decodedCall(call), result, ...(output && { output }) });
+    const effect = this.effects[call.type.number] as AnyEffect;
+    if (this.observed || hangs.overdue.size > 0) this.endInView(call, effect);
+    else model.end(call, effect);
     model.close(call);
   }
 
@@ -167,6 +160,26 @@ export class Checker {
       processes,
       findings: [...this.findings.all],
     };
+  }
+
+  private describeLoss({ device, process }: Call): void {
+    if (device?.lost !== false) return;
+    this.hangs.describe(
+      `${device} of process ${process.pid} was lost while these were waiting:`,
+      process.threads.values(),
+    );
+  }
+
+  /** Lets a call take effect, and tells those who follow it. */
+  private endInView(call: Call, effect: AnyEffect): void {
+    const { result, output } = call;
+    const submitted = call.batch !== undefined;
+    const overdue = this.hangs.overdue.has(call.thread);
+    const wait = overdue ? hostWaitOf(call) : undefined;
+    this.model.end(call, effect);
+    if (overdue) this.hangs.returned(call, wait);
+    this.timeline?.end(call, submitted);
+    this.observer.call?.({ ...decodedCall(call), result, ...(output && { output }) });
   }
 
   private applySettings(process: Process): void {

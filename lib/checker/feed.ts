@@ -2,10 +2,10 @@
 import type { ProcessControl } from "../capture/channel.ts";
 import * as Frame from "../capture/frame.ts";
 import { MalformedRecord, RecordReader } from "../capture/reader.ts";
-import { recordTypes } from "../generated/decoders.ts";
+import { type RecordType, recordTypes } from "../generated/decoders.ts";
 import type { CommandArguments, NoteArguments } from "../generated/types.ts";
-import type { CommandName } from "../model/call.ts";
-import type { Process, Thread } from "../model/process.ts";
+import type { CommandName, CommandType } from "../model/call.ts";
+import type { Thread } from "../model/process.ts";
 import type { Checker } from "./checker.ts";
 
 type Note = { [Name in keyof NoteArguments]: { name: Name; args: NoteArguments[Name] } }[keyof NoteArguments];
@@ -19,7 +19,9 @@ export class Feed {
   private readonly reader = new RecordReader();
   /** The processes that were dropped and have not gone yet, with their pids. */
   readonly dropped = new Map<number, number>();
-  private lastProcess: Process | undefined = undefined;
+  /** Who sent the last frame. There is no thread unless the process is attached. */
+  private lastNumber = 0;
+  private lastThread: Thread | undefined = undefined;
 
   constructor(checker: Checker, control?: ProcessControl) {
     this.checker = checker;
@@ -27,55 +29,74 @@ export class Feed {
   }
 
   take({ words, length }: Frame.Frames): void {
-    const { delivery, timeline } = this.checker;
+    const { timeline } = this.checker;
     for (let start = 0, end = 0; start < length; start = end) {
       end = start + ((words[start + Frame.SIZE] as number) >> 2);
       const kind = words[start + Frame.KIND] as number;
-      const number = words[start + Frame.PROCESS] as number;
       if (timeline !== undefined) timeline.now = timeOf(words, start);
-      if (kind & Frame.DELIVERS) {
-        delivery.active = this.control !== undefined;
-        delivery.hasCallback = (kind & Frame.HAS_CALLBACK) !== 0;
-      }
+      if (kind & Frame.DELIVERS) this.openVerdict(kind);
       try {
-        this.frame(words, start, end, kind, number);
+        this.frame(words, start, end, kind);
       } catch (error) {
-        this.drop(number, error);
+        this.drop(words[start + Frame.PROCESS] as number, error);
       }
-      timeline?.flushFaults();
-      const verdict = kind & Frame.DELIVERS ? delivery.take() : undefined;
-      if (verdict !== undefined) this.control?.answer(number, kind >>> Frame.SLOT_SHIFT, verdict);
+      if (timeline !== undefined) timeline.flushFaults();
+      if (kind & Frame.DELIVERS) this.sendVerdict(words[start + Frame.PROCESS] as number, kind);
     }
   }
 
-  private frame(words: Int32Array, start: number, end: number, kind: number, number: number): void {
+  private openVerdict(kind: number): void {
+    const { delivery } = this.checker;
+    delivery.active = this.control !== undefined;
+    delivery.hasCallback = (kind & Frame.HAS_CALLBACK) !== 0;
+  }
+
+  private sendVerdict(number: number, kind: number): void {
+    const verdict = this.checker.delivery.take();
+    if (verdict !== undefined) this.control?.answer(number, kind >>> Frame.SLOT_SHIFT, verdict);
+  }
+
+  private frame(words: Int32Array, start: number, end: number, kind: number): void {
     const type = recordTypes[kind & Frame.RECORD_MASK];
     if (type === undefined) throw new MalformedRecord("its type is unknown");
-    const body = start + Frame.HEADER_WORDS;
-    if (this.lastProcess?.number !== number) this.lastProcess = this.checker.model.processes.get(number);
-    const thread = this.lastProcess?.thread(words[start + Frame.THREAD] as number);
-    if (type.kind === "note") {
-      const note = { name: type.name, args: this.reader.read<unknown>(words, body, end, type.decode) } as Note;
-      if (note.name === "tick") this.checker.hangs.tick(timeOf(words, start) / 1e9, note.args.paused !== 0);
-      else if (note.name === "processGone") this.gone(number, note.args.problem);
-      else if (thread !== undefined) this.note(note, thread);
-      else if (note.name === "processInfo" && !this.dropped.has(number)) this.checker.attach(number, note.args);
-      else throw new MalformedRecord(STRANGER);
-      return;
-    }
-    if (thread === undefined) throw new MalformedRecord(STRANGER);
-    const detail = words[start + Frame.DETAIL] as number;
-    const { call } = thread;
-    if (kind & Frame.RETURN) {
-      if (call?.type !== type) throw new MalformedRecord("it is the return of no call");
-      const output = body < end && type.decodeOutput ? this.reader.read(words, body, end, type.decodeOutput) : null;
-      this.checker.end(call, detail, output ?? undefined);
-      return;
-    }
+    const number = words[start + Frame.PROCESS] as number;
+    const id = words[start + Frame.THREAD] as number;
+    if (number !== this.lastNumber || id !== this.lastThread?.id) this.turnTo(number, id);
+    const thread = this.lastThread;
+    if (type.kind === "note") this.anyNote(words, start, end, type);
+    else if (thread === undefined) throw new MalformedRecord(STRANGER);
+    else if (kind & Frame.RETURN) this.returned(words, start, end, type, thread);
+    else this.called(words, start, end, type, thread);
+  }
+
+  private turnTo(number: number, id: number): void {
+    this.lastNumber = number;
+    this.lastThread = this.checker.model.processes.get(number)?.thread(id);
+  }
+
+  private called(words: Int32Array, start: number, end: number, type: CommandType, thread: Thread): void {
     // A callback's own calls reach no callback, so real calls nest two deep.
-    if (call?.outer?.outer?.outer) throw new MalformedRecord("too many calls of one thread have not returned");
-    const args = this.reader.read<CommandArguments[CommandName]>(words, body, end, type.decode);
-    this.checker.begin(thread, type, detail, args);
+    if (thread.call?.outer?.outer?.outer !== undefined)
+      throw new MalformedRecord("too many calls of one thread have not returned");
+    const args = this.reader.read<CommandArguments[CommandName]>(words, start + Frame.HEADER_WORDS, end, type.decode);
+    this.checker.begin(thread, type, words[start + Frame.DETAIL] as number, args);
+  }
+
+  private returned(words: Int32Array, start: number, end: number, type: CommandType, { call }: Thread): void {
+    if (call === undefined || call.type !== type) throw new MalformedRecord("it is the return of no call");
+    const body = start + Frame.HEADER_WORDS;
+    const output = body < end && type.decodeOutput ? this.reader.read(words, body, end, type.decodeOutput) : null;
+    this.checker.end(call, words[start + Frame.DETAIL] as number, output ?? undefined);
+  }
+
+  private anyNote(words: Int32Array, start: number, end: number, { name, decode }: RecordType): void {
+    const note = { name, args: this.reader.read<unknown>(words, start + Frame.HEADER_WORDS, end, decode) } as Note;
+    const { lastNumber: number, lastThread: thread } = this;
+    if (note.name === "tick") this.checker.hangs.tick(timeOf(words, start) / 1e9, note.args.paused !== 0);
+    else if (note.name === "processGone") this.gone(number, note.args.problem);
+    else if (thread !== undefined) this.note(note, thread);
+    else if (note.name === "processInfo" && !this.dropped.has(number)) this.checker.attach(number, note.args);
+    else throw new MalformedRecord(STRANGER);
   }
 
   private note({ name, args }: Note, thread: Thread): void {
@@ -94,8 +115,8 @@ export class Feed {
   }
 
   private gone(number: number, problem: string | null | undefined): void {
-    const process = this.lastProcess;
-    this.lastProcess = undefined;
+    const process = this.lastThread?.process;
+    this.lastThread = undefined;
     const wasDropped = this.dropped.delete(number);
     if (process !== undefined) this.checker.detach(process);
     if (!problem || wasDropped) return;
@@ -108,7 +129,7 @@ export class Feed {
     if (this.dropped.has(number)) return;
     const process = this.checker.model.processes.get(number);
     this.dropped.set(number, process?.pid ?? 0);
-    this.lastProcess = undefined;
+    this.lastThread = undefined;
     const who = process ? `Process ${process.pid}` : "A process";
     const cause =
       error instanceof MalformedRecord

@@ -6,6 +6,8 @@ import type * as T from "./types.ts";
 export type EnumName = keyof typeof enumValues;
 export type HandleType = "VkQueue" | "VkFence" | "VkDevice" | "VkSemaphore" | "VkPhysicalDevice" | "VkSwapchainKHR" | "VkDeviceMemory" | "VkSemaphoreSciSyncPoolNV" | "VkCommandBuffer";
 
+export type Base = T.Structs[keyof T.Structs];
+
 export interface ChainRules {
   readonly id: string;
   readonly uniqueId: string | undefined;
@@ -19,17 +21,22 @@ export interface HandleRules {
   readonly parentId: string;
   readonly field: string;
   readonly type: HandleType;
-  readonly optional: boolean;
 }
 
 /** An index of -1 means that the field is not an array. */
 export interface Visitor {
-  /** Steps into a member: `->` through a pointer, `.` otherwise. */
-  enter(field: string, index: number, separator: "->" | "."): void;
+  /** Steps into a member, given as an index of `steps`. */
+  enter(step: number, index: number): void;
   leave(): void;
   /** Indexed as `walkedStructs`: whether any rule asked for that struct. */
   readonly wanted: readonly boolean[];
-  visit(struct: number, value: object): void;
+  /** `base` is the struct whose chain holds `value`. */
+  visit(struct: number, value: object, base?: Base): void;
+  // Quick tests that spare a handle the closer look of `handle`.
+  hasDevice(): boolean;
+  isSemaphore(handle: T.U64): boolean;
+  isFence(handle: T.U64): boolean;
+  isCommandBuffer(handle: T.U64): boolean;
   chain(rules: ChainRules, chain: readonly T.ChainEntry[]): void;
   handle(rules: HandleRules, index: number, handle: T.U64): void;
   enumValue(id: string, field: string, type: EnumName, value: number): void;
@@ -39,129 +46,132 @@ export interface Visitor {
   mustBe(id: string, field: string, requirement: "zero" | "positive" | "null" | "non-null", value: T.U64): void;
 }
 
-const rules0: HandleRules = { id: "VUID-vkQueueSubmit-queue-parameter", parentId: "VUID-vkQueueSubmit-commonparent", field: "queue", type: "VkQueue", optional: false };
-const rules1: HandleRules = { id: "VUID-vkQueueSubmit-fence-parameter", parentId: "VUID-vkQueueSubmit-commonparent", field: "fence", type: "VkFence", optional: true };
-const rules2: HandleRules = { id: "VUID-vkQueueSubmit2-queue-parameter", parentId: "VUID-vkQueueSubmit2-commonparent", field: "queue", type: "VkQueue", optional: false };
-const rules3: HandleRules = { id: "VUID-vkQueueSubmit2-fence-parameter", parentId: "VUID-vkQueueSubmit2-commonparent", field: "fence", type: "VkFence", optional: true };
-const rules4: HandleRules = { id: "VUID-vkQueueBindSparse-queue-parameter", parentId: "VUID-vkQueueBindSparse-commonparent", field: "queue", type: "VkQueue", optional: false };
-const rules5: HandleRules = { id: "VUID-vkQueueBindSparse-fence-parameter", parentId: "VUID-vkQueueBindSparse-commonparent", field: "fence", type: "VkFence", optional: true };
-const rules6: HandleRules = { id: "VUID-vkQueueWaitIdle-queue-parameter", parentId: "VUID-vkQueueWaitIdle-queue-parameter", field: "queue", type: "VkQueue", optional: false };
-const rules7: HandleRules = { id: "VUID-vkDeviceWaitIdle-device-parameter", parentId: "VUID-vkDeviceWaitIdle-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules8: HandleRules = { id: "VUID-vkCreateSemaphore-device-parameter", parentId: "VUID-vkCreateSemaphore-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules9: HandleRules = { id: "VUID-vkDestroySemaphore-device-parameter", parentId: "VUID-vkDestroySemaphore-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules10: HandleRules = { id: "VUID-vkDestroySemaphore-semaphore-parameter", parentId: "VUID-vkDestroySemaphore-semaphore-parent", field: "semaphore", type: "VkSemaphore", optional: true };
-const rules11: HandleRules = { id: "VUID-vkSignalSemaphore-device-parameter", parentId: "VUID-vkSignalSemaphore-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules12: HandleRules = { id: "VUID-vkWaitSemaphores-device-parameter", parentId: "VUID-vkWaitSemaphores-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules13: HandleRules = { id: "VUID-vkGetSemaphoreCounterValue-device-parameter", parentId: "VUID-vkGetSemaphoreCounterValue-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules14: HandleRules = { id: "VUID-vkGetSemaphoreCounterValue-semaphore-parameter", parentId: "VUID-vkGetSemaphoreCounterValue-semaphore-parent", field: "semaphore", type: "VkSemaphore", optional: false };
-const rules15: HandleRules = { id: "VUID-vkCreateFence-device-parameter", parentId: "VUID-vkCreateFence-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules16: HandleRules = { id: "VUID-vkDestroyFence-device-parameter", parentId: "VUID-vkDestroyFence-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules17: HandleRules = { id: "VUID-vkDestroyFence-fence-parameter", parentId: "VUID-vkDestroyFence-fence-parent", field: "fence", type: "VkFence", optional: true };
-const rules18: HandleRules = { id: "VUID-vkResetFences-device-parameter", parentId: "VUID-vkResetFences-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules19: HandleRules = { id: "VUID-vkResetFences-pFences-parameter", parentId: "VUID-vkResetFences-pFences-parent", field: "pFences", type: "VkFence", optional: false };
-const rules20: HandleRules = { id: "VUID-vkGetFenceStatus-device-parameter", parentId: "VUID-vkGetFenceStatus-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules21: HandleRules = { id: "VUID-vkGetFenceStatus-fence-parameter", parentId: "VUID-vkGetFenceStatus-fence-parent", field: "fence", type: "VkFence", optional: false };
-const rules22: HandleRules = { id: "VUID-vkWaitForFences-device-parameter", parentId: "VUID-vkWaitForFences-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules23: HandleRules = { id: "VUID-vkWaitForFences-pFences-parameter", parentId: "VUID-vkWaitForFences-pFences-parent", field: "pFences", type: "VkFence", optional: false };
-const rules24: HandleRules = { id: "VUID-vkImportSemaphoreWin32HandleKHR-device-parameter", parentId: "VUID-vkImportSemaphoreWin32HandleKHR-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules25: HandleRules = { id: "VUID-vkGetSemaphoreWin32HandleKHR-device-parameter", parentId: "VUID-vkGetSemaphoreWin32HandleKHR-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules26: HandleRules = { id: "VUID-vkImportSemaphoreFdKHR-device-parameter", parentId: "VUID-vkImportSemaphoreFdKHR-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules27: HandleRules = { id: "VUID-vkGetSemaphoreFdKHR-device-parameter", parentId: "VUID-vkGetSemaphoreFdKHR-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules28: HandleRules = { id: "VUID-vkImportFenceWin32HandleKHR-device-parameter", parentId: "VUID-vkImportFenceWin32HandleKHR-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules29: HandleRules = { id: "VUID-vkGetFenceWin32HandleKHR-device-parameter", parentId: "VUID-vkGetFenceWin32HandleKHR-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules30: HandleRules = { id: "VUID-vkImportFenceFdKHR-device-parameter", parentId: "VUID-vkImportFenceFdKHR-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules31: HandleRules = { id: "VUID-vkGetFenceFdKHR-device-parameter", parentId: "VUID-vkGetFenceFdKHR-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules32: HandleRules = { id: "VUID-vkImportSemaphoreSciSyncObjNV-device-parameter", parentId: "VUID-vkImportSemaphoreSciSyncObjNV-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules33: HandleRules = { id: "VUID-vkGetSemaphoreSciSyncObjNV-device-parameter", parentId: "VUID-vkGetSemaphoreSciSyncObjNV-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules34: HandleRules = { id: "VUID-vkImportFenceSciSyncFenceNV-device-parameter", parentId: "VUID-vkImportFenceSciSyncFenceNV-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules35: HandleRules = { id: "VUID-vkImportFenceSciSyncObjNV-device-parameter", parentId: "VUID-vkImportFenceSciSyncObjNV-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules36: HandleRules = { id: "VUID-vkGetFenceSciSyncFenceNV-device-parameter", parentId: "VUID-vkGetFenceSciSyncFenceNV-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules37: HandleRules = { id: "VUID-vkGetFenceSciSyncObjNV-device-parameter", parentId: "VUID-vkGetFenceSciSyncObjNV-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules38: HandleRules = { id: "VUID-vkGetPhysicalDeviceSciSyncAttributesNV-physicalDevice-parameter", parentId: "VUID-vkGetPhysicalDeviceSciSyncAttributesNV-physicalDevice-parameter", field: "physicalDevice", type: "VkPhysicalDevice", optional: false };
-const rules39: HandleRules = { id: "VUID-vkCreateSemaphoreSciSyncPoolNV-device-parameter", parentId: "VUID-vkCreateSemaphoreSciSyncPoolNV-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules40: HandleRules = { id: "VUID-vkAcquireNextImageKHR-device-parameter", parentId: "VUID-vkAcquireNextImageKHR-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules41: HandleRules = { id: "VUID-vkAcquireNextImageKHR-swapchain-parameter", parentId: "VUID-vkAcquireNextImageKHR-swapchain-parent", field: "swapchain", type: "VkSwapchainKHR", optional: false };
-const rules42: HandleRules = { id: "VUID-vkAcquireNextImageKHR-semaphore-parameter", parentId: "VUID-vkAcquireNextImageKHR-semaphore-parent", field: "semaphore", type: "VkSemaphore", optional: true };
-const rules43: HandleRules = { id: "VUID-vkAcquireNextImageKHR-fence-parameter", parentId: "VUID-vkAcquireNextImageKHR-fence-parent", field: "fence", type: "VkFence", optional: true };
-const rules44: HandleRules = { id: "VUID-vkAcquireNextImage2KHR-device-parameter", parentId: "VUID-vkAcquireNextImage2KHR-device-parameter", field: "device", type: "VkDevice", optional: false };
-const rules45: HandleRules = { id: "VUID-vkQueuePresentKHR-queue-parameter", parentId: "VUID-vkQueuePresentKHR-queue-parameter", field: "queue", type: "VkQueue", optional: false };
-const rules46: HandleRules = { id: "VUID-VkWin32KeyedMutexAcquireReleaseInfoKHR-pAcquireSyncs-parameter", parentId: "VUID-VkWin32KeyedMutexAcquireReleaseInfoKHR-commonparent", field: "pAcquireSyncs", type: "VkDeviceMemory", optional: false };
-const rules47: HandleRules = { id: "VUID-VkWin32KeyedMutexAcquireReleaseInfoKHR-pReleaseSyncs-parameter", parentId: "VUID-VkWin32KeyedMutexAcquireReleaseInfoKHR-commonparent", field: "pReleaseSyncs", type: "VkDeviceMemory", optional: false };
-const rules48: HandleRules = { id: "VUID-VkWin32KeyedMutexAcquireReleaseInfoNV-pAcquireSyncs-parameter", parentId: "VUID-VkWin32KeyedMutexAcquireReleaseInfoNV-commonparent", field: "pAcquireSyncs", type: "VkDeviceMemory", optional: false };
-const rules49: HandleRules = { id: "VUID-VkWin32KeyedMutexAcquireReleaseInfoNV-pReleaseSyncs-parameter", parentId: "VUID-VkWin32KeyedMutexAcquireReleaseInfoNV-commonparent", field: "pReleaseSyncs", type: "VkDeviceMemory", optional: false };
+/** The members that the walk steps into, each with what follows it in a path. */
+export const steps: readonly (readonly [field: string, separator: "->" | "."])[] = [["pCreateInfo", "->"], ["pAllocator", "->"], ["pQueueInfo", "->"], ["pSubmits", "."], ["pBindInfo", "."], ["pSignalInfo", "->"], ["pWaitInfo", "->"], ["pDeviceEventInfo", "->"], ["pDisplayEventInfo", "->"], ["pSleepInfo", "->"], ["pImportSemaphoreWin32HandleInfo", "->"], ["pGetWin32HandleInfo", "->"], ["pImportSemaphoreFdInfo", "->"], ["pGetFdInfo", "->"], ["pImportFenceWin32HandleInfo", "->"], ["pImportFenceFdInfo", "->"], ["pImportSemaphoreSciSyncInfo", "->"], ["pGetSciSyncInfo", "->"], ["pImportFenceSciSyncInfo", "->"], ["pGetSciSyncHandleInfo", "->"], ["pSciSyncAttributesInfo", "->"], ["pAllocateInfo", "->"], ["pBeginInfo", "->"], ["pCreateInfos", "."], ["pAcquireInfo", "->"], ["pPresentInfo", "->"], ["pReleaseInfo", "->"], ["pPresentWait2Info", "->"], ["pNameInfo", "->"], ["pLabelInfo", "->"], ["pStripeSemaphoreInfos", "."], ["pApplicationInfo", "->"], ["pNext<VkPhysicalDeviceFeatures2>", "."], ["pNext<VkPhysicalDeviceExternalSciSyncFeaturesNV>", "."], ["pNext<VkPhysicalDeviceExternalSciSync2FeaturesNV>", "."], ["pNext<VkDeviceSemaphoreSciSyncPoolReservationCreateInfoNV>", "."], ["pNext<VkDeviceGroupDeviceCreateInfo>", "."], ["pNext<VkPhysicalDevicePresentIdFeaturesKHR>", "."], ["pNext<VkPhysicalDevicePresentId2FeaturesKHR>", "."], ["pNext<VkPhysicalDeviceTimelineSemaphoreFeatures>", "."], ["pNext<VkPhysicalDeviceConditionalRenderingFeaturesEXT>", "."], ["pNext<VkPhysicalDeviceTransformFeedbackFeaturesEXT>", "."], ["pNext<VkPhysicalDeviceShadingRateImageFeaturesNV>", "."], ["pNext<VkPhysicalDeviceInvocationMaskFeaturesHUAWEI>", "."], ["pNext<VkPhysicalDeviceMeshShaderFeaturesNV>", "."], ["pNext<VkPhysicalDeviceMeshShaderFeaturesEXT>", "."], ["pNext<VkPhysicalDeviceAccelerationStructureFeaturesKHR>", "."], ["pNext<VkPhysicalDeviceRayTracingPipelineFeaturesKHR>", "."], ["pNext<VkPhysicalDeviceRayTracingMaintenance1FeaturesKHR>", "."], ["pNext<VkPhysicalDeviceFragmentDensityMapFeaturesEXT>", "."], ["pNext<VkPhysicalDeviceVulkan12Features>", "."], ["pNext<VkPhysicalDeviceVulkan13Features>", "."], ["pNext<VkPhysicalDeviceSubpassShadingFeaturesHUAWEI>", "."], ["pNext<VkPhysicalDeviceFragmentShadingRateFeaturesKHR>", "."], ["pNext<VkPhysicalDeviceSynchronization2Features>", "."], ["pNext<VkPhysicalDeviceOpacityMicromapFeaturesEXT>", "."], ["pNext<VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR>", "."], ["pQueueCreateInfos", "."], ["pEnabledFeatures", "->"], ["pNext<VkWin32KeyedMutexAcquireReleaseInfoNV>", "."], ["pNext<VkWin32KeyedMutexAcquireReleaseInfoKHR>", "."], ["pNext<VkD3D12FenceSubmitInfoKHR>", "."], ["pNext<VkDeviceGroupSubmitInfo>", "."], ["pNext<VkProtectedSubmitInfo>", "."], ["pNext<VkTimelineSemaphoreSubmitInfo>", "."], ["pNext<VkRenderPassStripeSubmitInfoARM>", "."], ["pWaitSemaphoreInfos", "."], ["pCommandBufferInfos", "."], ["pSignalSemaphoreInfos", "."], ["pBinds", "."], ["pNext<VkDeviceGroupBindSparseInfo>", "."], ["pBufferBinds", "."], ["pImageOpaqueBinds", "."], ["pImageBinds", "."], ["pNext<VkExportSemaphoreCreateInfo>", "."], ["pNext<VkExportSemaphoreWin32HandleInfoKHR>", "."], ["pNext<VkExportSemaphoreSciSyncInfoNV>", "."], ["pNext<VkSemaphoreSciSyncCreateInfoNV>", "."], ["pNext<VkSemaphoreTypeCreateInfo>", "."], ["pNext<VkExportMetalObjectCreateInfoEXT>", "."], ["pNext<VkImportMetalSharedEventInfoEXT>", "."], ["pNext<VkExportFenceCreateInfo>", "."], ["pNext<VkExportFenceWin32HandleInfoKHR>", "."], ["pNext<VkExportFenceSciSyncInfoNV>", "."], ["pNext<VkImportMemoryWin32HandleInfoKHR>", "."], ["pNext<VkMemoryAllocateFlagsInfo>", "."], ["pNext<VkPresentIdKHR>", "."], ["pNext<VkPresentId2KHR>", "."], ["pNext<VkSwapchainPresentFenceInfoKHR>", "."]];
+
+const rules0: HandleRules = { id: "VUID-vkQueueSubmit-queue-parameter", parentId: "VUID-vkQueueSubmit-commonparent", field: "queue", type: "VkQueue" };
+const rules1: HandleRules = { id: "VUID-vkQueueSubmit-fence-parameter", parentId: "VUID-vkQueueSubmit-commonparent", field: "fence", type: "VkFence" };
+const rules2: HandleRules = { id: "VUID-vkQueueSubmit2-queue-parameter", parentId: "VUID-vkQueueSubmit2-commonparent", field: "queue", type: "VkQueue" };
+const rules3: HandleRules = { id: "VUID-vkQueueSubmit2-fence-parameter", parentId: "VUID-vkQueueSubmit2-commonparent", field: "fence", type: "VkFence" };
+const rules4: HandleRules = { id: "VUID-vkQueueBindSparse-queue-parameter", parentId: "VUID-vkQueueBindSparse-commonparent", field: "queue", type: "VkQueue" };
+const rules5: HandleRules = { id: "VUID-vkQueueBindSparse-fence-parameter", parentId: "VUID-vkQueueBindSparse-commonparent", field: "fence", type: "VkFence" };
+const rules6: HandleRules = { id: "VUID-vkQueueWaitIdle-queue-parameter", parentId: "VUID-vkQueueWaitIdle-queue-parameter", field: "queue", type: "VkQueue" };
+const rules7: HandleRules = { id: "VUID-vkDeviceWaitIdle-device-parameter", parentId: "VUID-vkDeviceWaitIdle-device-parameter", field: "device", type: "VkDevice" };
+const rules8: HandleRules = { id: "VUID-vkCreateSemaphore-device-parameter", parentId: "VUID-vkCreateSemaphore-device-parameter", field: "device", type: "VkDevice" };
+const rules9: HandleRules = { id: "VUID-vkDestroySemaphore-device-parameter", parentId: "VUID-vkDestroySemaphore-device-parameter", field: "device", type: "VkDevice" };
+const rules10: HandleRules = { id: "VUID-vkDestroySemaphore-semaphore-parameter", parentId: "VUID-vkDestroySemaphore-semaphore-parent", field: "semaphore", type: "VkSemaphore" };
+const rules11: HandleRules = { id: "VUID-vkSignalSemaphore-device-parameter", parentId: "VUID-vkSignalSemaphore-device-parameter", field: "device", type: "VkDevice" };
+const rules12: HandleRules = { id: "VUID-vkWaitSemaphores-device-parameter", parentId: "VUID-vkWaitSemaphores-device-parameter", field: "device", type: "VkDevice" };
+const rules13: HandleRules = { id: "VUID-vkGetSemaphoreCounterValue-device-parameter", parentId: "VUID-vkGetSemaphoreCounterValue-device-parameter", field: "device", type: "VkDevice" };
+const rules14: HandleRules = { id: "VUID-vkGetSemaphoreCounterValue-semaphore-parameter", parentId: "VUID-vkGetSemaphoreCounterValue-semaphore-parent", field: "semaphore", type: "VkSemaphore" };
+const rules15: HandleRules = { id: "VUID-vkCreateFence-device-parameter", parentId: "VUID-vkCreateFence-device-parameter", field: "device", type: "VkDevice" };
+const rules16: HandleRules = { id: "VUID-vkDestroyFence-device-parameter", parentId: "VUID-vkDestroyFence-device-parameter", field: "device", type: "VkDevice" };
+const rules17: HandleRules = { id: "VUID-vkDestroyFence-fence-parameter", parentId: "VUID-vkDestroyFence-fence-parent", field: "fence", type: "VkFence" };
+const rules18: HandleRules = { id: "VUID-vkResetFences-device-parameter", parentId: "VUID-vkResetFences-device-parameter", field: "device", type: "VkDevice" };
+const rules19: HandleRules = { id: "VUID-vkResetFences-pFences-parameter", parentId: "VUID-vkResetFences-pFences-parent", field: "pFences", type: "VkFence" };
+const rules20: HandleRules = { id: "VUID-vkGetFenceStatus-device-parameter", parentId: "VUID-vkGetFenceStatus-device-parameter", field: "device", type: "VkDevice" };
+const rules21: HandleRules = { id: "VUID-vkGetFenceStatus-fence-parameter", parentId: "VUID-vkGetFenceStatus-fence-parent", field: "fence", type: "VkFence" };
+const rules22: HandleRules = { id: "VUID-vkWaitForFences-device-parameter", parentId: "VUID-vkWaitForFences-device-parameter", field: "device", type: "VkDevice" };
+const rules23: HandleRules = { id: "VUID-vkWaitForFences-pFences-parameter", parentId: "VUID-vkWaitForFences-pFences-parent", field: "pFences", type: "VkFence" };
+const rules24: HandleRules = { id: "VUID-vkImportSemaphoreWin32HandleKHR-device-parameter", parentId: "VUID-vkImportSemaphoreWin32HandleKHR-device-parameter", field: "device", type: "VkDevice" };
+const rules25: HandleRules = { id: "VUID-vkGetSemaphoreWin32HandleKHR-device-parameter", parentId: "VUID-vkGetSemaphoreWin32HandleKHR-device-parameter", field: "device", type: "VkDevice" };
+const rules26: HandleRules = { id: "VUID-vkImportSemaphoreFdKHR-device-parameter", parentId: "VUID-vkImportSemaphoreFdKHR-device-parameter", field: "device", type: "VkDevice" };
+const rules27: HandleRules = { id: "VUID-vkGetSemaphoreFdKHR-device-parameter", parentId: "VUID-vkGetSemaphoreFdKHR-device-parameter", field: "device", type: "VkDevice" };
+const rules28: HandleRules = { id: "VUID-vkImportFenceWin32HandleKHR-device-parameter", parentId: "VUID-vkImportFenceWin32HandleKHR-device-parameter", field: "device", type: "VkDevice" };
+const rules29: HandleRules = { id: "VUID-vkGetFenceWin32HandleKHR-device-parameter", parentId: "VUID-vkGetFenceWin32HandleKHR-device-parameter", field: "device", type: "VkDevice" };
+const rules30: HandleRules = { id: "VUID-vkImportFenceFdKHR-device-parameter", parentId: "VUID-vkImportFenceFdKHR-device-parameter", field: "device", type: "VkDevice" };
+const rules31: HandleRules = { id: "VUID-vkGetFenceFdKHR-device-parameter", parentId: "VUID-vkGetFenceFdKHR-device-parameter", field: "device", type: "VkDevice" };
+const rules32: HandleRules = { id: "VUID-vkImportSemaphoreSciSyncObjNV-device-parameter", parentId: "VUID-vkImportSemaphoreSciSyncObjNV-device-parameter", field: "device", type: "VkDevice" };
+const rules33: HandleRules = { id: "VUID-vkGetSemaphoreSciSyncObjNV-device-parameter", parentId: "VUID-vkGetSemaphoreSciSyncObjNV-device-parameter", field: "device", type: "VkDevice" };
+const rules34: HandleRules = { id: "VUID-vkImportFenceSciSyncFenceNV-device-parameter", parentId: "VUID-vkImportFenceSciSyncFenceNV-device-parameter", field: "device", type: "VkDevice" };
+const rules35: HandleRules = { id: "VUID-vkImportFenceSciSyncObjNV-device-parameter", parentId: "VUID-vkImportFenceSciSyncObjNV-device-parameter", field: "device", type: "VkDevice" };
+const rules36: HandleRules = { id: "VUID-vkGetFenceSciSyncFenceNV-device-parameter", parentId: "VUID-vkGetFenceSciSyncFenceNV-device-parameter", field: "device", type: "VkDevice" };
+const rules37: HandleRules = { id: "VUID-vkGetFenceSciSyncObjNV-device-parameter", parentId: "VUID-vkGetFenceSciSyncObjNV-device-parameter", field: "device", type: "VkDevice" };
+const rules38: HandleRules = { id: "VUID-vkGetPhysicalDeviceSciSyncAttributesNV-physicalDevice-parameter", parentId: "VUID-vkGetPhysicalDeviceSciSyncAttributesNV-physicalDevice-parameter", field: "physicalDevice", type: "VkPhysicalDevice" };
+const rules39: HandleRules = { id: "VUID-vkCreateSemaphoreSciSyncPoolNV-device-parameter", parentId: "VUID-vkCreateSemaphoreSciSyncPoolNV-device-parameter", field: "device", type: "VkDevice" };
+const rules40: HandleRules = { id: "VUID-vkAcquireNextImageKHR-device-parameter", parentId: "VUID-vkAcquireNextImageKHR-device-parameter", field: "device", type: "VkDevice" };
+const rules41: HandleRules = { id: "VUID-vkAcquireNextImageKHR-swapchain-parameter", parentId: "VUID-vkAcquireNextImageKHR-swapchain-parent", field: "swapchain", type: "VkSwapchainKHR" };
+const rules42: HandleRules = { id: "VUID-vkAcquireNextImageKHR-semaphore-parameter", parentId: "VUID-vkAcquireNextImageKHR-semaphore-parent", field: "semaphore", type: "VkSemaphore" };
+const rules43: HandleRules = { id: "VUID-vkAcquireNextImageKHR-fence-parameter", parentId: "VUID-vkAcquireNextImageKHR-fence-parent", field: "fence", type: "VkFence" };
+const rules44: HandleRules = { id: "VUID-vkAcquireNextImage2KHR-device-parameter", parentId: "VUID-vkAcquireNextImage2KHR-device-parameter", field: "device", type: "VkDevice" };
+const rules45: HandleRules = { id: "VUID-vkQueuePresentKHR-queue-parameter", parentId: "VUID-vkQueuePresentKHR-queue-parameter", field: "queue", type: "VkQueue" };
+const rules46: HandleRules = { id: "VUID-VkWin32KeyedMutexAcquireReleaseInfoKHR-pAcquireSyncs-parameter", parentId: "VUID-VkWin32KeyedMutexAcquireReleaseInfoKHR-commonparent", field: "pAcquireSyncs", type: "VkDeviceMemory" };
+const rules47: HandleRules = { id: "VUID-VkWin32KeyedMutexAcquireReleaseInfoKHR-pReleaseSyncs-parameter", parentId: "VUID-VkWin32KeyedMutexAcquireReleaseInfoKHR-commonparent", field: "pReleaseSyncs", type: "VkDeviceMemory" };
+const rules48: HandleRules = { id: "VUID-VkWin32KeyedMutexAcquireReleaseInfoNV-pAcquireSyncs-parameter", parentId: "VUID-VkWin32KeyedMutexAcquireReleaseInfoNV-commonparent", field: "pAcquireSyncs", type: "VkDeviceMemory" };
+const rules49: HandleRules = { id: "VUID-VkWin32KeyedMutexAcquireReleaseInfoNV-pReleaseSyncs-parameter", parentId: "VUID-VkWin32KeyedMutexAcquireReleaseInfoNV-commonparent", field: "pReleaseSyncs", type: "VkDeviceMemory" };
 const rules50: ChainRules = { id: "VUID-VkSemaphoreSubmitInfo-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules51: HandleRules = { id: "VUID-VkSemaphoreSubmitInfo-semaphore-parameter", parentId: "VUID-VkSemaphoreSubmitInfo-semaphore-parameter", field: "semaphore", type: "VkSemaphore", optional: false };
-const rules52: HandleRules = { id: "VUID-VkSemaphoreSciSyncCreateInfoNV-semaphorePool-parameter", parentId: "VUID-VkSemaphoreSciSyncCreateInfoNV-semaphorePool-parameter", field: "semaphorePool", type: "VkSemaphoreSciSyncPoolNV", optional: false };
-const rules53: HandleRules = { id: "VUID-VkSwapchainPresentFenceInfoKHR-pFences-parameter", parentId: "VUID-VkSwapchainPresentFenceInfoKHR-pFences-parameter", field: "pFences", type: "VkFence", optional: true };
+const rules51: HandleRules = { id: "VUID-VkSemaphoreSubmitInfo-semaphore-parameter", parentId: "VUID-VkSemaphoreSubmitInfo-semaphore-parameter", field: "semaphore", type: "VkSemaphore" };
+const rules52: HandleRules = { id: "VUID-VkSemaphoreSciSyncCreateInfoNV-semaphorePool-parameter", parentId: "VUID-VkSemaphoreSciSyncCreateInfoNV-semaphorePool-parameter", field: "semaphorePool", type: "VkSemaphoreSciSyncPoolNV" };
+const rules53: HandleRules = { id: "VUID-VkSwapchainPresentFenceInfoKHR-pFences-parameter", parentId: "VUID-VkSwapchainPresentFenceInfoKHR-pFences-parameter", field: "pFences", type: "VkFence" };
 const rules54: ChainRules = { id: "VUID-VkSubmitInfo-pNext-pNext", uniqueId: "VUID-VkSubmitInfo-sType-unique", allowed: [1000058000, 1000075000, 1000078002, 1000060005, 1000145000, 1000207003, 1000116003, 1000485001, 1000375001, 1000505005, 1000674001, 1000460023], repeatable: [] };
-const rules55: HandleRules = { id: "VUID-VkSubmitInfo-pWaitSemaphores-parameter", parentId: "VUID-VkSubmitInfo-commonparent", field: "pWaitSemaphores", type: "VkSemaphore", optional: false };
-const rules56: HandleRules = { id: "VUID-VkSubmitInfo-pCommandBuffers-parameter", parentId: "VUID-VkSubmitInfo-commonparent", field: "pCommandBuffers", type: "VkCommandBuffer", optional: false };
-const rules57: HandleRules = { id: "VUID-VkSubmitInfo-pSignalSemaphores-parameter", parentId: "VUID-VkSubmitInfo-commonparent", field: "pSignalSemaphores", type: "VkSemaphore", optional: false };
+const rules55: HandleRules = { id: "VUID-VkSubmitInfo-pWaitSemaphores-parameter", parentId: "VUID-VkSubmitInfo-commonparent", field: "pWaitSemaphores", type: "VkSemaphore" };
+const rules56: HandleRules = { id: "VUID-VkSubmitInfo-pCommandBuffers-parameter", parentId: "VUID-VkSubmitInfo-commonparent", field: "pCommandBuffers", type: "VkCommandBuffer" };
+const rules57: HandleRules = { id: "VUID-VkSubmitInfo-pSignalSemaphores-parameter", parentId: "VUID-VkSubmitInfo-commonparent", field: "pSignalSemaphores", type: "VkSemaphore" };
 const rules58: ChainRules = { id: "VUID-VkCommandBufferSubmitInfo-pNext-pNext", uniqueId: "VUID-VkCommandBufferSubmitInfo-sType-unique", allowed: [1000424004], repeatable: [] };
-const rules59: HandleRules = { id: "VUID-VkCommandBufferSubmitInfo-commandBuffer-parameter", parentId: "VUID-VkCommandBufferSubmitInfo-commandBuffer-parameter", field: "commandBuffer", type: "VkCommandBuffer", optional: false };
+const rules59: HandleRules = { id: "VUID-VkCommandBufferSubmitInfo-commandBuffer-parameter", parentId: "VUID-VkCommandBufferSubmitInfo-commandBuffer-parameter", field: "commandBuffer", type: "VkCommandBuffer" };
 const rules60: ChainRules = { id: "VUID-VkSubmitInfo2-pNext-pNext", uniqueId: "VUID-VkSubmitInfo2-sType-unique", allowed: [1000058000, 1000075000, 1000116003, 1000375001, 1000505005, 1000460023], repeatable: [] };
 const rules61: ChainRules = { id: "VUID-VkBindSparseInfo-pNext-pNext", uniqueId: "VUID-VkBindSparseInfo-sType-unique", allowed: [1000060006, 1000207003, 1000375001, 1000460023], repeatable: [] };
-const rules62: HandleRules = { id: "VUID-VkBindSparseInfo-pWaitSemaphores-parameter", parentId: "VUID-VkBindSparseInfo-commonparent", field: "pWaitSemaphores", type: "VkSemaphore", optional: false };
-const rules63: HandleRules = { id: "VUID-VkBindSparseInfo-pSignalSemaphores-parameter", parentId: "VUID-VkBindSparseInfo-commonparent", field: "pSignalSemaphores", type: "VkSemaphore", optional: false };
+const rules62: HandleRules = { id: "VUID-VkBindSparseInfo-pWaitSemaphores-parameter", parentId: "VUID-VkBindSparseInfo-commonparent", field: "pWaitSemaphores", type: "VkSemaphore" };
+const rules63: HandleRules = { id: "VUID-VkBindSparseInfo-pSignalSemaphores-parameter", parentId: "VUID-VkBindSparseInfo-commonparent", field: "pSignalSemaphores", type: "VkSemaphore" };
 const rules64: ChainRules = { id: "VUID-VkSemaphoreCreateInfo-pNext-pNext", uniqueId: "VUID-VkSemaphoreCreateInfo-sType-unique", allowed: [1000077000, 1000078001, 1000373005, 1000489001, 1000207002, 1000311000, 1000311011, 1000310000], repeatable: [1000311000] };
 const rules65: ChainRules = { id: "VUID-VkSemaphoreSignalInfo-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules66: HandleRules = { id: "VUID-VkSemaphoreSignalInfo-semaphore-parameter", parentId: "VUID-VkSemaphoreSignalInfo-semaphore-parameter", field: "semaphore", type: "VkSemaphore", optional: false };
+const rules66: HandleRules = { id: "VUID-VkSemaphoreSignalInfo-semaphore-parameter", parentId: "VUID-VkSemaphoreSignalInfo-semaphore-parameter", field: "semaphore", type: "VkSemaphore" };
 const rules67: ChainRules = { id: "VUID-VkSemaphoreWaitInfo-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules68: HandleRules = { id: "VUID-VkSemaphoreWaitInfo-pSemaphores-parameter", parentId: "VUID-VkSemaphoreWaitInfo-pSemaphores-parameter", field: "pSemaphores", type: "VkSemaphore", optional: false };
+const rules68: HandleRules = { id: "VUID-VkSemaphoreWaitInfo-pSemaphores-parameter", parentId: "VUID-VkSemaphoreWaitInfo-pSemaphores-parameter", field: "pSemaphores", type: "VkSemaphore" };
 const rules69: ChainRules = { id: "VUID-VkFenceCreateInfo-pNext-pNext", uniqueId: "VUID-VkFenceCreateInfo-sType-unique", allowed: [1000113000, 1000114001, 1000373001], repeatable: [] };
 const rules70: ChainRules = { id: "VUID-VkImportSemaphoreWin32HandleInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules71: HandleRules = { id: "VUID-VkImportSemaphoreWin32HandleInfoKHR-semaphore-parameter", parentId: "VUID-VkImportSemaphoreWin32HandleInfoKHR-semaphore-parameter", field: "semaphore", type: "VkSemaphore", optional: false };
+const rules71: HandleRules = { id: "VUID-VkImportSemaphoreWin32HandleInfoKHR-semaphore-parameter", parentId: "VUID-VkImportSemaphoreWin32HandleInfoKHR-semaphore-parameter", field: "semaphore", type: "VkSemaphore" };
 const rules72: ChainRules = { id: "VUID-VkSemaphoreGetWin32HandleInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules73: HandleRules = { id: "VUID-VkSemaphoreGetWin32HandleInfoKHR-semaphore-parameter", parentId: "VUID-VkSemaphoreGetWin32HandleInfoKHR-semaphore-parameter", field: "semaphore", type: "VkSemaphore", optional: false };
+const rules73: HandleRules = { id: "VUID-VkSemaphoreGetWin32HandleInfoKHR-semaphore-parameter", parentId: "VUID-VkSemaphoreGetWin32HandleInfoKHR-semaphore-parameter", field: "semaphore", type: "VkSemaphore" };
 const rules74: ChainRules = { id: "VUID-VkImportSemaphoreFdInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules75: HandleRules = { id: "VUID-VkImportSemaphoreFdInfoKHR-semaphore-parameter", parentId: "VUID-VkImportSemaphoreFdInfoKHR-semaphore-parameter", field: "semaphore", type: "VkSemaphore", optional: false };
+const rules75: HandleRules = { id: "VUID-VkImportSemaphoreFdInfoKHR-semaphore-parameter", parentId: "VUID-VkImportSemaphoreFdInfoKHR-semaphore-parameter", field: "semaphore", type: "VkSemaphore" };
 const rules76: ChainRules = { id: "VUID-VkSemaphoreGetFdInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules77: HandleRules = { id: "VUID-VkSemaphoreGetFdInfoKHR-semaphore-parameter", parentId: "VUID-VkSemaphoreGetFdInfoKHR-semaphore-parameter", field: "semaphore", type: "VkSemaphore", optional: false };
+const rules77: HandleRules = { id: "VUID-VkSemaphoreGetFdInfoKHR-semaphore-parameter", parentId: "VUID-VkSemaphoreGetFdInfoKHR-semaphore-parameter", field: "semaphore", type: "VkSemaphore" };
 const rules78: ChainRules = { id: "VUID-VkImportFenceWin32HandleInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules79: HandleRules = { id: "VUID-VkImportFenceWin32HandleInfoKHR-fence-parameter", parentId: "VUID-VkImportFenceWin32HandleInfoKHR-fence-parameter", field: "fence", type: "VkFence", optional: false };
+const rules79: HandleRules = { id: "VUID-VkImportFenceWin32HandleInfoKHR-fence-parameter", parentId: "VUID-VkImportFenceWin32HandleInfoKHR-fence-parameter", field: "fence", type: "VkFence" };
 const rules80: ChainRules = { id: "VUID-VkFenceGetWin32HandleInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules81: HandleRules = { id: "VUID-VkFenceGetWin32HandleInfoKHR-fence-parameter", parentId: "VUID-VkFenceGetWin32HandleInfoKHR-fence-parameter", field: "fence", type: "VkFence", optional: false };
+const rules81: HandleRules = { id: "VUID-VkFenceGetWin32HandleInfoKHR-fence-parameter", parentId: "VUID-VkFenceGetWin32HandleInfoKHR-fence-parameter", field: "fence", type: "VkFence" };
 const rules82: ChainRules = { id: "VUID-VkImportFenceFdInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules83: HandleRules = { id: "VUID-VkImportFenceFdInfoKHR-fence-parameter", parentId: "VUID-VkImportFenceFdInfoKHR-fence-parameter", field: "fence", type: "VkFence", optional: false };
+const rules83: HandleRules = { id: "VUID-VkImportFenceFdInfoKHR-fence-parameter", parentId: "VUID-VkImportFenceFdInfoKHR-fence-parameter", field: "fence", type: "VkFence" };
 const rules84: ChainRules = { id: "VUID-VkFenceGetFdInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules85: HandleRules = { id: "VUID-VkFenceGetFdInfoKHR-fence-parameter", parentId: "VUID-VkFenceGetFdInfoKHR-fence-parameter", field: "fence", type: "VkFence", optional: false };
+const rules85: HandleRules = { id: "VUID-VkFenceGetFdInfoKHR-fence-parameter", parentId: "VUID-VkFenceGetFdInfoKHR-fence-parameter", field: "fence", type: "VkFence" };
 const rules86: ChainRules = { id: "VUID-VkImportSemaphoreSciSyncInfoNV-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules87: HandleRules = { id: "VUID-VkImportSemaphoreSciSyncInfoNV-semaphore-parameter", parentId: "VUID-VkImportSemaphoreSciSyncInfoNV-semaphore-parameter", field: "semaphore", type: "VkSemaphore", optional: false };
+const rules87: HandleRules = { id: "VUID-VkImportSemaphoreSciSyncInfoNV-semaphore-parameter", parentId: "VUID-VkImportSemaphoreSciSyncInfoNV-semaphore-parameter", field: "semaphore", type: "VkSemaphore" };
 const rules88: ChainRules = { id: "VUID-VkSemaphoreGetSciSyncInfoNV-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules89: HandleRules = { id: "VUID-VkSemaphoreGetSciSyncInfoNV-semaphore-parameter", parentId: "VUID-VkSemaphoreGetSciSyncInfoNV-semaphore-parameter", field: "semaphore", type: "VkSemaphore", optional: false };
+const rules89: HandleRules = { id: "VUID-VkSemaphoreGetSciSyncInfoNV-semaphore-parameter", parentId: "VUID-VkSemaphoreGetSciSyncInfoNV-semaphore-parameter", field: "semaphore", type: "VkSemaphore" };
 const rules90: ChainRules = { id: "VUID-VkImportFenceSciSyncInfoNV-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules91: HandleRules = { id: "VUID-VkImportFenceSciSyncInfoNV-fence-parameter", parentId: "VUID-VkImportFenceSciSyncInfoNV-fence-parameter", field: "fence", type: "VkFence", optional: false };
+const rules91: HandleRules = { id: "VUID-VkImportFenceSciSyncInfoNV-fence-parameter", parentId: "VUID-VkImportFenceSciSyncInfoNV-fence-parameter", field: "fence", type: "VkFence" };
 const rules92: ChainRules = { id: "VUID-VkFenceGetSciSyncInfoNV-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules93: HandleRules = { id: "VUID-VkFenceGetSciSyncInfoNV-fence-parameter", parentId: "VUID-VkFenceGetSciSyncInfoNV-fence-parameter", field: "fence", type: "VkFence", optional: false };
+const rules93: HandleRules = { id: "VUID-VkFenceGetSciSyncInfoNV-fence-parameter", parentId: "VUID-VkFenceGetSciSyncInfoNV-fence-parameter", field: "fence", type: "VkFence" };
 const rules94: ChainRules = { id: "VUID-VkSciSyncAttributesInfoNV-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
 const rules95: ChainRules = { id: "VUID-VkSemaphoreSciSyncPoolCreateInfoNV-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
 const rules96: ChainRules = { id: "VUID-VkAcquireNextImageInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules97: HandleRules = { id: "VUID-VkAcquireNextImageInfoKHR-swapchain-parameter", parentId: "VUID-VkAcquireNextImageInfoKHR-commonparent", field: "swapchain", type: "VkSwapchainKHR", optional: false };
-const rules98: HandleRules = { id: "VUID-VkAcquireNextImageInfoKHR-semaphore-parameter", parentId: "VUID-VkAcquireNextImageInfoKHR-commonparent", field: "semaphore", type: "VkSemaphore", optional: true };
-const rules99: HandleRules = { id: "VUID-VkAcquireNextImageInfoKHR-fence-parameter", parentId: "VUID-VkAcquireNextImageInfoKHR-commonparent", field: "fence", type: "VkFence", optional: true };
+const rules97: HandleRules = { id: "VUID-VkAcquireNextImageInfoKHR-swapchain-parameter", parentId: "VUID-VkAcquireNextImageInfoKHR-commonparent", field: "swapchain", type: "VkSwapchainKHR" };
+const rules98: HandleRules = { id: "VUID-VkAcquireNextImageInfoKHR-semaphore-parameter", parentId: "VUID-VkAcquireNextImageInfoKHR-commonparent", field: "semaphore", type: "VkSemaphore" };
+const rules99: HandleRules = { id: "VUID-VkAcquireNextImageInfoKHR-fence-parameter", parentId: "VUID-VkAcquireNextImageInfoKHR-commonparent", field: "fence", type: "VkFence" };
 const rules100: ChainRules = { id: "VUID-VkPresentInfoKHR-pNext-pNext", uniqueId: "VUID-VkPresentInfoKHR-sType-unique", allowed: [1000003000, 1000084000, 1000060011, 1000294000, 1000479001, 1000208003, 1000092000, 1000191000, 1000375001, 1000275001, 1000275003, 1000613000, 1000460023], repeatable: [] };
-const rules101: HandleRules = { id: "VUID-VkPresentInfoKHR-pWaitSemaphores-parameter", parentId: "VUID-VkPresentInfoKHR-commonparent", field: "pWaitSemaphores", type: "VkSemaphore", optional: false };
-const rules102: HandleRules = { id: "VUID-VkPresentInfoKHR-pSwapchains-parameter", parentId: "VUID-VkPresentInfoKHR-commonparent", field: "pSwapchains", type: "VkSwapchainKHR", optional: false };
-export function VkD3D12FenceSubmitInfoKHR(v: Visitor, s: T.VkD3D12FenceSubmitInfoKHR): void {
+const rules101: HandleRules = { id: "VUID-VkPresentInfoKHR-pWaitSemaphores-parameter", parentId: "VUID-VkPresentInfoKHR-commonparent", field: "pWaitSemaphores", type: "VkSemaphore" };
+const rules102: HandleRules = { id: "VUID-VkPresentInfoKHR-pSwapchains-parameter", parentId: "VUID-VkPresentInfoKHR-commonparent", field: "pSwapchains", type: "VkSwapchainKHR" };
+export function VkD3D12FenceSubmitInfoKHR(v: Visitor, s: T.VkD3D12FenceSubmitInfoKHR, base?: Base): void {
   if (s.pWaitSemaphoreValues === undefined && s.waitSemaphoreValuesCount !== 0) v.badPointer("VUID-VkD3D12FenceSubmitInfoKHR-pWaitSemaphoreValues-parameter", "pWaitSemaphoreValues", s.pWaitSemaphoreValues, s.waitSemaphoreValuesCount);
   if (s.pSignalSemaphoreValues === undefined && s.signalSemaphoreValuesCount !== 0) v.badPointer("VUID-VkD3D12FenceSubmitInfoKHR-pSignalSemaphoreValues-parameter", "pSignalSemaphoreValues", s.pSignalSemaphoreValues, s.signalSemaphoreValuesCount);
-  if (v.wanted[0]) v.visit(0, s);
+  if (v.wanted[0] === true) v.visit(0, s, base);
 }
-export function VkTimelineSemaphoreSubmitInfo(v: Visitor, s: T.VkTimelineSemaphoreSubmitInfo): void {
+export function VkTimelineSemaphoreSubmitInfo(v: Visitor, s: T.VkTimelineSemaphoreSubmitInfo, base?: Base): void {
   if (s.pWaitSemaphoreValues === undefined && s.waitSemaphoreValueCount !== 0) v.badPointer("VUID-VkTimelineSemaphoreSubmitInfo-pWaitSemaphoreValues-parameter", "pWaitSemaphoreValues", s.pWaitSemaphoreValues, s.waitSemaphoreValueCount);
   if (s.pSignalSemaphoreValues === undefined && s.signalSemaphoreValueCount !== 0) v.badPointer("VUID-VkTimelineSemaphoreSubmitInfo-pSignalSemaphoreValues-parameter", "pSignalSemaphoreValues", s.pSignalSemaphoreValues, s.signalSemaphoreValueCount);
-  if (v.wanted[1]) v.visit(1, s);
+  if (v.wanted[1] === true) v.visit(1, s, base);
 }
-export function VkDeviceGroupSubmitInfo(v: Visitor, s: T.VkDeviceGroupSubmitInfo): void {
+export function VkDeviceGroupSubmitInfo(v: Visitor, s: T.VkDeviceGroupSubmitInfo, base?: Base): void {
   if (!s.pWaitSemaphoreDeviceIndices && s.waitSemaphoreCount !== 0) v.badPointer("VUID-VkDeviceGroupSubmitInfo-pWaitSemaphoreDeviceIndices-parameter", "pWaitSemaphoreDeviceIndices", s.pWaitSemaphoreDeviceIndices, s.waitSemaphoreCount);
   if (!s.pCommandBufferDeviceMasks && s.commandBufferCount !== 0) v.badPointer("VUID-VkDeviceGroupSubmitInfo-pCommandBufferDeviceMasks-parameter", "pCommandBufferDeviceMasks", s.pCommandBufferDeviceMasks, s.commandBufferCount);
   if (!s.pSignalSemaphoreDeviceIndices && s.signalSemaphoreCount !== 0) v.badPointer("VUID-VkDeviceGroupSubmitInfo-pSignalSemaphoreDeviceIndices-parameter", "pSignalSemaphoreDeviceIndices", s.pSignalSemaphoreDeviceIndices, s.signalSemaphoreCount);
-  if (v.wanted[2]) v.visit(2, s);
+  if (v.wanted[2] === true) v.visit(2, s, base);
 }
-export function VkProtectedSubmitInfo(v: Visitor, s: T.VkProtectedSubmitInfo): void {
-  if (v.wanted[3]) v.visit(3, s);
+export function VkProtectedSubmitInfo(v: Visitor, s: T.VkProtectedSubmitInfo, base?: Base): void {
+  if (v.wanted[3] === true) v.visit(3, s, base);
 }
-export function VkWin32KeyedMutexAcquireReleaseInfoKHR(v: Visitor, s: T.VkWin32KeyedMutexAcquireReleaseInfoKHR): void {
+export function VkWin32KeyedMutexAcquireReleaseInfoKHR(v: Visitor, s: T.VkWin32KeyedMutexAcquireReleaseInfoKHR, base?: Base): void {
   if (s.pAcquireSyncs) { for (let i = 0; i < s.pAcquireSyncs.length; i++) { const e = s.pAcquireSyncs[i]!; v.handle(rules46, i, e); } }
   if (!s.pAcquireSyncs && s.acquireCount !== 0) v.badPointer("VUID-VkWin32KeyedMutexAcquireReleaseInfoKHR-pAcquireSyncs-parameter", "pAcquireSyncs", s.pAcquireSyncs, s.acquireCount);
   if (!s.pAcquireKeys && s.acquireCount !== 0) v.badPointer("VUID-VkWin32KeyedMutexAcquireReleaseInfoKHR-pAcquireKeys-parameter", "pAcquireKeys", s.pAcquireKeys, s.acquireCount);
@@ -169,9 +179,9 @@ export function VkWin32KeyedMutexAcquireReleaseInfoKHR(v: Visitor, s: T.VkWin32K
   if (s.pReleaseSyncs) { for (let i = 0; i < s.pReleaseSyncs.length; i++) { const e = s.pReleaseSyncs[i]!; v.handle(rules47, i, e); } }
   if (!s.pReleaseSyncs && s.releaseCount !== 0) v.badPointer("VUID-VkWin32KeyedMutexAcquireReleaseInfoKHR-pReleaseSyncs-parameter", "pReleaseSyncs", s.pReleaseSyncs, s.releaseCount);
   if (!s.pReleaseKeys && s.releaseCount !== 0) v.badPointer("VUID-VkWin32KeyedMutexAcquireReleaseInfoKHR-pReleaseKeys-parameter", "pReleaseKeys", s.pReleaseKeys, s.releaseCount);
-  if (v.wanted[4]) v.visit(4, s);
+  if (v.wanted[4] === true) v.visit(4, s, base);
 }
-export function VkWin32KeyedMutexAcquireReleaseInfoNV(v: Visitor, s: T.VkWin32KeyedMutexAcquireReleaseInfoNV): void {
+export function VkWin32KeyedMutexAcquireReleaseInfoNV(v: Visitor, s: T.VkWin32KeyedMutexAcquireReleaseInfoNV, base?: Base): void {
   if (s.pAcquireSyncs) { for (let i = 0; i < s.pAcquireSyncs.length; i++) { const e = s.pAcquireSyncs[i]!; v.handle(rules48, i, e); } }
   if (!s.pAcquireSyncs && s.acquireCount !== 0) v.badPointer("VUID-VkWin32KeyedMutexAcquireReleaseInfoNV-pAcquireSyncs-parameter", "pAcquireSyncs", s.pAcquireSyncs, s.acquireCount);
   if (!s.pAcquireKeys && s.acquireCount !== 0) v.badPointer("VUID-VkWin32KeyedMutexAcquireReleaseInfoNV-pAcquireKeys-parameter", "pAcquireKeys", s.pAcquireKeys, s.acquireCount);
@@ -179,769 +189,776 @@ export function VkWin32KeyedMutexAcquireReleaseInfoNV(v: Visitor, s: T.VkWin32Ke
   if (s.pReleaseSyncs) { for (let i = 0; i < s.pReleaseSyncs.length; i++) { const e = s.pReleaseSyncs[i]!; v.handle(rules49, i, e); } }
   if (!s.pReleaseSyncs && s.releaseCount !== 0) v.badPointer("VUID-VkWin32KeyedMutexAcquireReleaseInfoNV-pReleaseSyncs-parameter", "pReleaseSyncs", s.pReleaseSyncs, s.releaseCount);
   if (!s.pReleaseKeys && s.releaseCount !== 0) v.badPointer("VUID-VkWin32KeyedMutexAcquireReleaseInfoNV-pReleaseKeys-parameter", "pReleaseKeys", s.pReleaseKeys, s.releaseCount);
-  if (v.wanted[5]) v.visit(5, s);
+  if (v.wanted[5] === true) v.visit(5, s, base);
 }
-export function VkDeviceGroupBindSparseInfo(v: Visitor, s: T.VkDeviceGroupBindSparseInfo): void {
-  if (v.wanted[6]) v.visit(6, s);
+export function VkDeviceGroupBindSparseInfo(v: Visitor, s: T.VkDeviceGroupBindSparseInfo, base?: Base): void {
+  if (v.wanted[6] === true) v.visit(6, s, base);
 }
 export function VkSemaphoreSubmitInfo(v: Visitor, s: T.VkSemaphoreSubmitInfo): void {
   if (s.sType !== 1000314005) v.wrongStructureType("VUID-VkSemaphoreSubmitInfo-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO");
   if (s.pNext.length !== 0) v.chain(rules50, s.pNext);
-  v.handle(rules51, -1, s.semaphore);
-  if (s.stageMask !== 0) v.flags("VUID-VkSemaphoreSubmitInfo-stageMask-parameter", "stageMask", -1, "VkPipelineStageFlagBits2", s.stageMask);
-  if (v.wanted[7]) v.visit(7, s);
+  if (!v.isSemaphore(s.semaphore)) v.handle(rules51, -1, s.semaphore);
+  if (typeof s.stageMask !== "number" || (s.stageMask & 2147483647) !== s.stageMask) v.flags("VUID-VkSemaphoreSubmitInfo-stageMask-parameter", "stageMask", -1, "VkPipelineStageFlagBits2", s.stageMask);
+  if (v.wanted[7] === true) v.visit(7, s);
 }
-export function VkRenderPassStripeSubmitInfoARM(v: Visitor, s: T.VkRenderPassStripeSubmitInfoARM): void {
-  if (s.pStripeSemaphoreInfos) { for (let i = 0; i < s.pStripeSemaphoreInfos.length; i++) { const e = s.pStripeSemaphoreInfos[i]!; v.enter("pStripeSemaphoreInfos", i, "."); VkSemaphoreSubmitInfo(v, e); v.leave(); } }
-  if (v.wanted[8]) v.visit(8, s);
+export function VkRenderPassStripeSubmitInfoARM(v: Visitor, s: T.VkRenderPassStripeSubmitInfoARM, base?: Base): void {
+  if (s.pStripeSemaphoreInfos) { for (let i = 0; i < s.pStripeSemaphoreInfos.length; i++) { const e = s.pStripeSemaphoreInfos[i]!; v.enter(30, i); VkSemaphoreSubmitInfo(v, e); v.leave(); } }
+  if (v.wanted[8] === true) v.visit(8, s, base);
 }
-export function VkSemaphoreTypeCreateInfo(v: Visitor, s: T.VkSemaphoreTypeCreateInfo): void {
+export function VkSemaphoreTypeCreateInfo(v: Visitor, s: T.VkSemaphoreTypeCreateInfo, base?: Base): void {
   v.enumValue("VUID-VkSemaphoreTypeCreateInfo-semaphoreType-parameter", "semaphoreType", "VkSemaphoreType", s.semaphoreType);
-  if (v.wanted[9]) v.visit(9, s);
+  if (v.wanted[9] === true) v.visit(9, s, base);
 }
-export function VkExportSemaphoreCreateInfo(v: Visitor, s: T.VkExportSemaphoreCreateInfo): void {
-  if (s.handleTypes !== 0) v.flags("VUID-VkExportSemaphoreCreateInfo-handleTypes-parameter", "handleTypes", -1, "VkExternalSemaphoreHandleTypeFlagBits", s.handleTypes);
-  if (v.wanted[10]) v.visit(10, s);
+export function VkExportSemaphoreCreateInfo(v: Visitor, s: T.VkExportSemaphoreCreateInfo, base?: Base): void {
+  if (typeof s.handleTypes !== "number" || (s.handleTypes & 191) !== s.handleTypes) v.flags("VUID-VkExportSemaphoreCreateInfo-handleTypes-parameter", "handleTypes", -1, "VkExternalSemaphoreHandleTypeFlagBits", s.handleTypes);
+  if (v.wanted[10] === true) v.visit(10, s, base);
 }
-export function VkExportSemaphoreWin32HandleInfoKHR(v: Visitor, s: T.VkExportSemaphoreWin32HandleInfoKHR): void {
+export function VkExportSemaphoreWin32HandleInfoKHR(v: Visitor, s: T.VkExportSemaphoreWin32HandleInfoKHR, base?: Base): void {
   if (s.pAttributes === undefined) v.badPointer("VUID-VkExportSemaphoreWin32HandleInfoKHR-pAttributes-parameter", "pAttributes", s.pAttributes);
-  if (v.wanted[11]) v.visit(11, s);
+  if (v.wanted[11] === true) v.visit(11, s, base);
 }
-export function VkExportSemaphoreSciSyncInfoNV(v: Visitor, s: T.VkExportSemaphoreSciSyncInfoNV): void {
-  if (v.wanted[12]) v.visit(12, s);
+export function VkExportSemaphoreSciSyncInfoNV(v: Visitor, s: T.VkExportSemaphoreSciSyncInfoNV, base?: Base): void {
+  if (v.wanted[12] === true) v.visit(12, s, base);
 }
-export function VkSemaphoreSciSyncCreateInfoNV(v: Visitor, s: T.VkSemaphoreSciSyncCreateInfoNV): void {
+export function VkSemaphoreSciSyncCreateInfoNV(v: Visitor, s: T.VkSemaphoreSciSyncCreateInfoNV, base?: Base): void {
   v.handle(rules52, -1, s.semaphorePool);
   if (!s.pFence) v.badPointer("VUID-VkSemaphoreSciSyncCreateInfoNV-pFence-parameter", "pFence", s.pFence);
-  if (v.wanted[13]) v.visit(13, s);
+  if (v.wanted[13] === true) v.visit(13, s, base);
 }
-export function VkExportMetalObjectCreateInfoEXT(v: Visitor, s: T.VkExportMetalObjectCreateInfoEXT): void {
-  if (v.wanted[14]) v.visit(14, s);
+export function VkExportMetalObjectCreateInfoEXT(v: Visitor, s: T.VkExportMetalObjectCreateInfoEXT, base?: Base): void {
+  if (v.wanted[14] === true) v.visit(14, s, base);
 }
-export function VkImportMetalSharedEventInfoEXT(v: Visitor, s: T.VkImportMetalSharedEventInfoEXT): void {
-  if (v.wanted[15]) v.visit(15, s);
+export function VkImportMetalSharedEventInfoEXT(v: Visitor, s: T.VkImportMetalSharedEventInfoEXT, base?: Base): void {
+  if (v.wanted[15] === true) v.visit(15, s, base);
 }
-export function VkExportFenceCreateInfo(v: Visitor, s: T.VkExportFenceCreateInfo): void {
-  if (s.handleTypes !== 0) v.flags("VUID-VkExportFenceCreateInfo-handleTypes-parameter", "handleTypes", -1, "VkExternalFenceHandleTypeFlagBits", s.handleTypes);
-  if (v.wanted[16]) v.visit(16, s);
+export function VkExportFenceCreateInfo(v: Visitor, s: T.VkExportFenceCreateInfo, base?: Base): void {
+  if (typeof s.handleTypes !== "number" || (s.handleTypes & 63) !== s.handleTypes) v.flags("VUID-VkExportFenceCreateInfo-handleTypes-parameter", "handleTypes", -1, "VkExternalFenceHandleTypeFlagBits", s.handleTypes);
+  if (v.wanted[16] === true) v.visit(16, s, base);
 }
-export function VkExportFenceWin32HandleInfoKHR(v: Visitor, s: T.VkExportFenceWin32HandleInfoKHR): void {
+export function VkExportFenceWin32HandleInfoKHR(v: Visitor, s: T.VkExportFenceWin32HandleInfoKHR, base?: Base): void {
   if (s.pAttributes === undefined) v.badPointer("VUID-VkExportFenceWin32HandleInfoKHR-pAttributes-parameter", "pAttributes", s.pAttributes);
-  if (v.wanted[17]) v.visit(17, s);
+  if (v.wanted[17] === true) v.visit(17, s, base);
 }
-export function VkExportFenceSciSyncInfoNV(v: Visitor, s: T.VkExportFenceSciSyncInfoNV): void {
-  if (v.wanted[18]) v.visit(18, s);
+export function VkExportFenceSciSyncInfoNV(v: Visitor, s: T.VkExportFenceSciSyncInfoNV, base?: Base): void {
+  if (v.wanted[18] === true) v.visit(18, s, base);
 }
-export function VkPresentIdKHR(v: Visitor, s: T.VkPresentIdKHR): void {
-  if (v.wanted[19]) v.visit(19, s);
+export function VkPresentIdKHR(v: Visitor, s: T.VkPresentIdKHR, base?: Base): void {
+  if (v.wanted[19] === true) v.visit(19, s, base);
 }
-export function VkPresentId2KHR(v: Visitor, s: T.VkPresentId2KHR): void {
-  if (v.wanted[20]) v.visit(20, s);
+export function VkPresentId2KHR(v: Visitor, s: T.VkPresentId2KHR, base?: Base): void {
+  if (v.wanted[20] === true) v.visit(20, s, base);
 }
-export function VkSwapchainPresentFenceInfoKHR(v: Visitor, s: T.VkSwapchainPresentFenceInfoKHR): void {
+export function VkSwapchainPresentFenceInfoKHR(v: Visitor, s: T.VkSwapchainPresentFenceInfoKHR, base?: Base): void {
   if (s.swapchainCount === 0) v.mustBe("VUID-VkSwapchainPresentFenceInfoKHR-swapchainCount-arraylength", "swapchainCount", "positive", s.swapchainCount);
-  if (s.pFences) { for (let i = 0; i < s.pFences.length; i++) { const e = s.pFences[i]!; v.handle(rules53, i, e); } }
+  if (s.pFences) { for (let i = 0; i < s.pFences.length; i++) { const e = s.pFences[i]!; if (e !== 0 && !v.isFence(e)) v.handle(rules53, i, e); } }
   if (!s.pFences && s.swapchainCount !== 0) v.badPointer("VUID-VkSwapchainPresentFenceInfoKHR-pFences-parameter", "pFences", s.pFences, s.swapchainCount);
-  if (v.wanted[21]) v.visit(21, s);
+  if (v.wanted[21] === true) v.visit(21, s, base);
 }
-export function VkImportMemoryWin32HandleInfoKHR(v: Visitor, s: T.VkImportMemoryWin32HandleInfoKHR): void {
-  if (v.wanted[22]) v.visit(22, s);
+export function VkImportMemoryWin32HandleInfoKHR(v: Visitor, s: T.VkImportMemoryWin32HandleInfoKHR, base?: Base): void {
+  if (v.wanted[22] === true) v.visit(22, s, base);
 }
-export function VkMemoryAllocateFlagsInfo(v: Visitor, s: T.VkMemoryAllocateFlagsInfo): void {
-  if (v.wanted[23]) v.visit(23, s);
+export function VkMemoryAllocateFlagsInfo(v: Visitor, s: T.VkMemoryAllocateFlagsInfo, base?: Base): void {
+  if (v.wanted[23] === true) v.visit(23, s, base);
 }
-export function VkDeviceGroupDeviceCreateInfo(v: Visitor, s: T.VkDeviceGroupDeviceCreateInfo): void {
-  if (v.wanted[24]) v.visit(24, s);
+export function VkDeviceGroupDeviceCreateInfo(v: Visitor, s: T.VkDeviceGroupDeviceCreateInfo, base?: Base): void {
+  if (v.wanted[24] === true) v.visit(24, s, base);
 }
-export function VkDeviceSemaphoreSciSyncPoolReservationCreateInfoNV(v: Visitor, s: T.VkDeviceSemaphoreSciSyncPoolReservationCreateInfoNV): void {
-  if (v.wanted[25]) v.visit(25, s);
+export function VkDeviceSemaphoreSciSyncPoolReservationCreateInfoNV(v: Visitor, s: T.VkDeviceSemaphoreSciSyncPoolReservationCreateInfoNV, base?: Base): void {
+  if (v.wanted[25] === true) v.visit(25, s, base);
 }
 export function VkPhysicalDeviceFeatures(v: Visitor, s: T.VkPhysicalDeviceFeatures): void {
-  if (v.wanted[26]) v.visit(26, s);
+  if (v.wanted[26] === true) v.visit(26, s);
 }
-export function VkPhysicalDeviceFeatures2(v: Visitor, s: T.VkPhysicalDeviceFeatures2): void {
-  if (v.wanted[27]) v.visit(27, s);
+export function VkPhysicalDeviceFeatures2(v: Visitor, s: T.VkPhysicalDeviceFeatures2, base?: Base): void {
+  if (v.wanted[27] === true) v.visit(27, s, base);
 }
-export function VkPhysicalDeviceVulkan12Features(v: Visitor, s: T.VkPhysicalDeviceVulkan12Features): void {
-  if (v.wanted[28]) v.visit(28, s);
+export function VkPhysicalDeviceVulkan12Features(v: Visitor, s: T.VkPhysicalDeviceVulkan12Features, base?: Base): void {
+  if (v.wanted[28] === true) v.visit(28, s, base);
 }
-export function VkPhysicalDeviceVulkan13Features(v: Visitor, s: T.VkPhysicalDeviceVulkan13Features): void {
-  if (v.wanted[29]) v.visit(29, s);
+export function VkPhysicalDeviceVulkan13Features(v: Visitor, s: T.VkPhysicalDeviceVulkan13Features, base?: Base): void {
+  if (v.wanted[29] === true) v.visit(29, s, base);
 }
-export function VkPhysicalDeviceTimelineSemaphoreFeatures(v: Visitor, s: T.VkPhysicalDeviceTimelineSemaphoreFeatures): void {
-  if (v.wanted[30]) v.visit(30, s);
+export function VkPhysicalDeviceTimelineSemaphoreFeatures(v: Visitor, s: T.VkPhysicalDeviceTimelineSemaphoreFeatures, base?: Base): void {
+  if (v.wanted[30] === true) v.visit(30, s, base);
 }
-export function VkPhysicalDeviceSynchronization2Features(v: Visitor, s: T.VkPhysicalDeviceSynchronization2Features): void {
-  if (v.wanted[31]) v.visit(31, s);
+export function VkPhysicalDeviceSynchronization2Features(v: Visitor, s: T.VkPhysicalDeviceSynchronization2Features, base?: Base): void {
+  if (v.wanted[31] === true) v.visit(31, s, base);
 }
-export function VkPhysicalDeviceConditionalRenderingFeaturesEXT(v: Visitor, s: T.VkPhysicalDeviceConditionalRenderingFeaturesEXT): void {
-  if (v.wanted[32]) v.visit(32, s);
+export function VkPhysicalDeviceConditionalRenderingFeaturesEXT(v: Visitor, s: T.VkPhysicalDeviceConditionalRenderingFeaturesEXT, base?: Base): void {
+  if (v.wanted[32] === true) v.visit(32, s, base);
 }
-export function VkPhysicalDeviceFragmentDensityMapFeaturesEXT(v: Visitor, s: T.VkPhysicalDeviceFragmentDensityMapFeaturesEXT): void {
-  if (v.wanted[33]) v.visit(33, s);
+export function VkPhysicalDeviceFragmentDensityMapFeaturesEXT(v: Visitor, s: T.VkPhysicalDeviceFragmentDensityMapFeaturesEXT, base?: Base): void {
+  if (v.wanted[33] === true) v.visit(33, s, base);
 }
-export function VkPhysicalDeviceTransformFeedbackFeaturesEXT(v: Visitor, s: T.VkPhysicalDeviceTransformFeedbackFeaturesEXT): void {
-  if (v.wanted[34]) v.visit(34, s);
+export function VkPhysicalDeviceTransformFeedbackFeaturesEXT(v: Visitor, s: T.VkPhysicalDeviceTransformFeedbackFeaturesEXT, base?: Base): void {
+  if (v.wanted[34] === true) v.visit(34, s, base);
 }
-export function VkPhysicalDeviceMeshShaderFeaturesEXT(v: Visitor, s: T.VkPhysicalDeviceMeshShaderFeaturesEXT): void {
-  if (v.wanted[35]) v.visit(35, s);
+export function VkPhysicalDeviceMeshShaderFeaturesEXT(v: Visitor, s: T.VkPhysicalDeviceMeshShaderFeaturesEXT, base?: Base): void {
+  if (v.wanted[35] === true) v.visit(35, s, base);
 }
-export function VkPhysicalDeviceMeshShaderFeaturesNV(v: Visitor, s: T.VkPhysicalDeviceMeshShaderFeaturesNV): void {
-  if (v.wanted[36]) v.visit(36, s);
+export function VkPhysicalDeviceMeshShaderFeaturesNV(v: Visitor, s: T.VkPhysicalDeviceMeshShaderFeaturesNV, base?: Base): void {
+  if (v.wanted[36] === true) v.visit(36, s, base);
 }
-export function VkPhysicalDeviceSubpassShadingFeaturesHUAWEI(v: Visitor, s: T.VkPhysicalDeviceSubpassShadingFeaturesHUAWEI): void {
-  if (v.wanted[37]) v.visit(37, s);
+export function VkPhysicalDeviceSubpassShadingFeaturesHUAWEI(v: Visitor, s: T.VkPhysicalDeviceSubpassShadingFeaturesHUAWEI, base?: Base): void {
+  if (v.wanted[37] === true) v.visit(37, s, base);
 }
-export function VkPhysicalDeviceInvocationMaskFeaturesHUAWEI(v: Visitor, s: T.VkPhysicalDeviceInvocationMaskFeaturesHUAWEI): void {
-  if (v.wanted[38]) v.visit(38, s);
+export function VkPhysicalDeviceInvocationMaskFeaturesHUAWEI(v: Visitor, s: T.VkPhysicalDeviceInvocationMaskFeaturesHUAWEI, base?: Base): void {
+  if (v.wanted[38] === true) v.visit(38, s, base);
 }
-export function VkPhysicalDeviceShadingRateImageFeaturesNV(v: Visitor, s: T.VkPhysicalDeviceShadingRateImageFeaturesNV): void {
-  if (v.wanted[39]) v.visit(39, s);
+export function VkPhysicalDeviceShadingRateImageFeaturesNV(v: Visitor, s: T.VkPhysicalDeviceShadingRateImageFeaturesNV, base?: Base): void {
+  if (v.wanted[39] === true) v.visit(39, s, base);
 }
-export function VkPhysicalDeviceFragmentShadingRateFeaturesKHR(v: Visitor, s: T.VkPhysicalDeviceFragmentShadingRateFeaturesKHR): void {
-  if (v.wanted[40]) v.visit(40, s);
+export function VkPhysicalDeviceFragmentShadingRateFeaturesKHR(v: Visitor, s: T.VkPhysicalDeviceFragmentShadingRateFeaturesKHR, base?: Base): void {
+  if (v.wanted[40] === true) v.visit(40, s, base);
 }
-export function VkPhysicalDeviceRayTracingPipelineFeaturesKHR(v: Visitor, s: T.VkPhysicalDeviceRayTracingPipelineFeaturesKHR): void {
-  if (v.wanted[41]) v.visit(41, s);
+export function VkPhysicalDeviceRayTracingPipelineFeaturesKHR(v: Visitor, s: T.VkPhysicalDeviceRayTracingPipelineFeaturesKHR, base?: Base): void {
+  if (v.wanted[41] === true) v.visit(41, s, base);
 }
-export function VkPhysicalDeviceAccelerationStructureFeaturesKHR(v: Visitor, s: T.VkPhysicalDeviceAccelerationStructureFeaturesKHR): void {
-  if (v.wanted[42]) v.visit(42, s);
+export function VkPhysicalDeviceAccelerationStructureFeaturesKHR(v: Visitor, s: T.VkPhysicalDeviceAccelerationStructureFeaturesKHR, base?: Base): void {
+  if (v.wanted[42] === true) v.visit(42, s, base);
 }
-export function VkPhysicalDeviceRayTracingMaintenance1FeaturesKHR(v: Visitor, s: T.VkPhysicalDeviceRayTracingMaintenance1FeaturesKHR): void {
-  if (v.wanted[43]) v.visit(43, s);
+export function VkPhysicalDeviceRayTracingMaintenance1FeaturesKHR(v: Visitor, s: T.VkPhysicalDeviceRayTracingMaintenance1FeaturesKHR, base?: Base): void {
+  if (v.wanted[43] === true) v.visit(43, s, base);
 }
-export function VkPhysicalDeviceOpacityMicromapFeaturesEXT(v: Visitor, s: T.VkPhysicalDeviceOpacityMicromapFeaturesEXT): void {
-  if (v.wanted[44]) v.visit(44, s);
+export function VkPhysicalDeviceOpacityMicromapFeaturesEXT(v: Visitor, s: T.VkPhysicalDeviceOpacityMicromapFeaturesEXT, base?: Base): void {
+  if (v.wanted[44] === true) v.visit(44, s, base);
 }
-export function VkPhysicalDevicePresentIdFeaturesKHR(v: Visitor, s: T.VkPhysicalDevicePresentIdFeaturesKHR): void {
-  if (v.wanted[45]) v.visit(45, s);
+export function VkPhysicalDevicePresentIdFeaturesKHR(v: Visitor, s: T.VkPhysicalDevicePresentIdFeaturesKHR, base?: Base): void {
+  if (v.wanted[45] === true) v.visit(45, s, base);
 }
-export function VkPhysicalDevicePresentId2FeaturesKHR(v: Visitor, s: T.VkPhysicalDevicePresentId2FeaturesKHR): void {
-  if (v.wanted[46]) v.visit(46, s);
+export function VkPhysicalDevicePresentId2FeaturesKHR(v: Visitor, s: T.VkPhysicalDevicePresentId2FeaturesKHR, base?: Base): void {
+  if (v.wanted[46] === true) v.visit(46, s, base);
 }
-export function VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR(v: Visitor, s: T.VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR): void {
-  if (v.wanted[47]) v.visit(47, s);
+export function VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR(v: Visitor, s: T.VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR, base?: Base): void {
+  if (v.wanted[47] === true) v.visit(47, s, base);
 }
-export function VkPhysicalDeviceExternalSciSyncFeaturesNV(v: Visitor, s: T.VkPhysicalDeviceExternalSciSyncFeaturesNV): void {
-  if (v.wanted[48]) v.visit(48, s);
+export function VkPhysicalDeviceExternalSciSyncFeaturesNV(v: Visitor, s: T.VkPhysicalDeviceExternalSciSyncFeaturesNV, base?: Base): void {
+  if (v.wanted[48] === true) v.visit(48, s, base);
 }
-export function VkPhysicalDeviceExternalSciSync2FeaturesNV(v: Visitor, s: T.VkPhysicalDeviceExternalSciSync2FeaturesNV): void {
-  if (v.wanted[49]) v.visit(49, s);
+export function VkPhysicalDeviceExternalSciSync2FeaturesNV(v: Visitor, s: T.VkPhysicalDeviceExternalSciSync2FeaturesNV, base?: Base): void {
+  if (v.wanted[49] === true) v.visit(49, s, base);
 }
 export function StackFrame(v: Visitor, s: T.StackFrame): void {
-  if (v.wanted[50]) v.visit(50, s);
+  if (v.wanted[50] === true) v.visit(50, s);
 }
 export function VkApplicationInfo(v: Visitor, s: T.VkApplicationInfo): void {
-  if (v.wanted[51]) v.visit(51, s);
+  if (v.wanted[51] === true) v.visit(51, s);
 }
 export function VkInstanceCreateInfo(v: Visitor, s: T.VkInstanceCreateInfo): void {
-  if (s.pApplicationInfo) { v.enter("pApplicationInfo", -1, "->"); VkApplicationInfo(v, s.pApplicationInfo); v.leave(); }
-  if (v.wanted[52]) v.visit(52, s);
+  if (s.pApplicationInfo) { v.enter(31, -1); VkApplicationInfo(v, s.pApplicationInfo); v.leave(); }
+  if (v.wanted[52] === true) v.visit(52, s);
 }
 export function VkAllocationCallbacks(v: Visitor, s: T.VkAllocationCallbacks): void {
-  if (v.wanted[53]) v.visit(53, s);
+  if (v.wanted[53] === true) v.visit(53, s);
 }
 export function VkDeviceQueueCreateInfo(v: Visitor, s: T.VkDeviceQueueCreateInfo): void {
-  if (v.wanted[54]) v.visit(54, s);
+  if (v.wanted[54] === true) v.visit(54, s);
 }
 export function VkDeviceCreateInfo(v: Visitor, s: T.VkDeviceCreateInfo): void {
-  for (const entry of s.pNext) switch (entry.name) {
-    case "VkPhysicalDeviceFeatures2": v.enter("pNext<VkPhysicalDeviceFeatures2>", -1, "."); VkPhysicalDeviceFeatures2(v, entry); v.leave(); break;
-    case "VkPhysicalDeviceExternalSciSyncFeaturesNV": v.enter("pNext<VkPhysicalDeviceExternalSciSyncFeaturesNV>", -1, "."); VkPhysicalDeviceExternalSciSyncFeaturesNV(v, entry); v.leave(); break;
-    case "VkPhysicalDeviceExternalSciSync2FeaturesNV": v.enter("pNext<VkPhysicalDeviceExternalSciSync2FeaturesNV>", -1, "."); VkPhysicalDeviceExternalSciSync2FeaturesNV(v, entry); v.leave(); break;
-    case "VkDeviceSemaphoreSciSyncPoolReservationCreateInfoNV": v.enter("pNext<VkDeviceSemaphoreSciSyncPoolReservationCreateInfoNV>", -1, "."); VkDeviceSemaphoreSciSyncPoolReservationCreateInfoNV(v, entry); v.leave(); break;
-    case "VkDeviceGroupDeviceCreateInfo": v.enter("pNext<VkDeviceGroupDeviceCreateInfo>", -1, "."); VkDeviceGroupDeviceCreateInfo(v, entry); v.leave(); break;
-    case "VkPhysicalDevicePresentIdFeaturesKHR": v.enter("pNext<VkPhysicalDevicePresentIdFeaturesKHR>", -1, "."); VkPhysicalDevicePresentIdFeaturesKHR(v, entry); v.leave(); break;
-    case "VkPhysicalDevicePresentId2FeaturesKHR": v.enter("pNext<VkPhysicalDevicePresentId2FeaturesKHR>", -1, "."); VkPhysicalDevicePresentId2FeaturesKHR(v, entry); v.leave(); break;
-    case "VkPhysicalDeviceTimelineSemaphoreFeatures": v.enter("pNext<VkPhysicalDeviceTimelineSemaphoreFeatures>", -1, "."); VkPhysicalDeviceTimelineSemaphoreFeatures(v, entry); v.leave(); break;
-    case "VkPhysicalDeviceConditionalRenderingFeaturesEXT": v.enter("pNext<VkPhysicalDeviceConditionalRenderingFeaturesEXT>", -1, "."); VkPhysicalDeviceConditionalRenderingFeaturesEXT(v, entry); v.leave(); break;
-    case "VkPhysicalDeviceTransformFeedbackFeaturesEXT": v.enter("pNext<VkPhysicalDeviceTransformFeedbackFeaturesEXT>", -1, "."); VkPhysicalDeviceTransformFeedbackFeaturesEXT(v, entry); v.leave(); break;
-    case "VkPhysicalDeviceShadingRateImageFeaturesNV": v.enter("pNext<VkPhysicalDeviceShadingRateImageFeaturesNV>", -1, "."); VkPhysicalDeviceShadingRateImageFeaturesNV(v, entry); v.leave(); break;
-    case "VkPhysicalDeviceInvocationMaskFeaturesHUAWEI": v.enter("pNext<VkPhysicalDeviceInvocationMaskFeaturesHUAWEI>", -1, "."); VkPhysicalDeviceInvocationMaskFeaturesHUAWEI(v, entry); v.leave(); break;
-    case "VkPhysicalDeviceMeshShaderFeaturesNV": v.enter("pNext<VkPhysicalDeviceMeshShaderFeaturesNV>", -1, "."); VkPhysicalDeviceMeshShaderFeaturesNV(v, entry); v.leave(); break;
-    case "VkPhysicalDeviceMeshShaderFeaturesEXT": v.enter("pNext<VkPhysicalDeviceMeshShaderFeaturesEXT>", -1, "."); VkPhysicalDeviceMeshShaderFeaturesEXT(v, entry); v.leave(); break;
-    case "VkPhysicalDeviceAccelerationStructureFeaturesKHR": v.enter("pNext<VkPhysicalDeviceAccelerationStructureFeaturesKHR>", -1, "."); VkPhysicalDeviceAccelerationStructureFeaturesKHR(v, entry); v.leave(); break;
-    case "VkPhysicalDeviceRayTracingPipelineFeaturesKHR": v.enter("pNext<VkPhysicalDeviceRayTracingPipelineFeaturesKHR>", -1, "."); VkPhysicalDeviceRayTracingPipelineFeaturesKHR(v, entry); v.leave(); break;
-    case "VkPhysicalDeviceRayTracingMaintenance1FeaturesKHR": v.enter("pNext<VkPhysicalDeviceRayTracingMaintenance1FeaturesKHR>", -1, "."); VkPhysicalDeviceRayTracingMaintenance1FeaturesKHR(v, entry); v.leave(); break;
-    case "VkPhysicalDeviceFragmentDensityMapFeaturesEXT": v.enter("pNext<VkPhysicalDeviceFragmentDensityMapFeaturesEXT>", -1, "."); VkPhysicalDeviceFragmentDensityMapFeaturesEXT(v, entry); v.leave(); break;
-    case "VkPhysicalDeviceVulkan12Features": v.enter("pNext<VkPhysicalDeviceVulkan12Features>", -1, "."); VkPhysicalDeviceVulkan12Features(v, entry); v.leave(); break;
-    case "VkPhysicalDeviceVulkan13Features": v.enter("pNext<VkPhysicalDeviceVulkan13Features>", -1, "."); VkPhysicalDeviceVulkan13Features(v, entry); v.leave(); break;
-    case "VkPhysicalDeviceSubpassShadingFeaturesHUAWEI": v.enter("pNext<VkPhysicalDeviceSubpassShadingFeaturesHUAWEI>", -1, "."); VkPhysicalDeviceSubpassShadingFeaturesHUAWEI(v, entry); v.leave(); break;
-    case "VkPhysicalDeviceFragmentShadingRateFeaturesKHR": v.enter("pNext<VkPhysicalDeviceFragmentShadingRateFeaturesKHR>", -1, "."); VkPhysicalDeviceFragmentShadingRateFeaturesKHR(v, entry); v.leave(); break;
-    case "VkPhysicalDeviceSynchronization2Features": v.enter("pNext<VkPhysicalDeviceSynchronization2Features>", -1, "."); VkPhysicalDeviceSynchronization2Features(v, entry); v.leave(); break;
-    case "VkPhysicalDeviceOpacityMicromapFeaturesEXT": v.enter("pNext<VkPhysicalDeviceOpacityMicromapFeaturesEXT>", -1, "."); VkPhysicalDeviceOpacityMicromapFeaturesEXT(v, entry); v.leave(); break;
-    case "VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR": v.enter("pNext<VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR>", -1, "."); VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR(v, entry); v.leave(); break;
-  }
-  if (s.pQueueCreateInfos) { for (let i = 0; i < s.pQueueCreateInfos.length; i++) { const e = s.pQueueCreateInfos[i]!; v.enter("pQueueCreateInfos", i, "."); VkDeviceQueueCreateInfo(v, e); v.leave(); } }
-  if (s.pEnabledFeatures) { v.enter("pEnabledFeatures", -1, "->"); VkPhysicalDeviceFeatures(v, s.pEnabledFeatures); v.leave(); }
-  if (v.wanted[55]) v.visit(55, s);
+  for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
+    case "VkPhysicalDeviceFeatures2": v.enter(32, -1); VkPhysicalDeviceFeatures2(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceExternalSciSyncFeaturesNV": v.enter(33, -1); VkPhysicalDeviceExternalSciSyncFeaturesNV(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceExternalSciSync2FeaturesNV": v.enter(34, -1); VkPhysicalDeviceExternalSciSync2FeaturesNV(v, e, s); v.leave(); break;
+    case "VkDeviceSemaphoreSciSyncPoolReservationCreateInfoNV": v.enter(35, -1); VkDeviceSemaphoreSciSyncPoolReservationCreateInfoNV(v, e, s); v.leave(); break;
+    case "VkDeviceGroupDeviceCreateInfo": v.enter(36, -1); VkDeviceGroupDeviceCreateInfo(v, e, s); v.leave(); break;
+    case "VkPhysicalDevicePresentIdFeaturesKHR": v.enter(37, -1); VkPhysicalDevicePresentIdFeaturesKHR(v, e, s); v.leave(); break;
+    case "VkPhysicalDevicePresentId2FeaturesKHR": v.enter(38, -1); VkPhysicalDevicePresentId2FeaturesKHR(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceTimelineSemaphoreFeatures": v.enter(39, -1); VkPhysicalDeviceTimelineSemaphoreFeatures(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceConditionalRenderingFeaturesEXT": v.enter(40, -1); VkPhysicalDeviceConditionalRenderingFeaturesEXT(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceTransformFeedbackFeaturesEXT": v.enter(41, -1); VkPhysicalDeviceTransformFeedbackFeaturesEXT(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceShadingRateImageFeaturesNV": v.enter(42, -1); VkPhysicalDeviceShadingRateImageFeaturesNV(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceInvocationMaskFeaturesHUAWEI": v.enter(43, -1); VkPhysicalDeviceInvocationMaskFeaturesHUAWEI(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceMeshShaderFeaturesNV": v.enter(44, -1); VkPhysicalDeviceMeshShaderFeaturesNV(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceMeshShaderFeaturesEXT": v.enter(45, -1); VkPhysicalDeviceMeshShaderFeaturesEXT(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceAccelerationStructureFeaturesKHR": v.enter(46, -1); VkPhysicalDeviceAccelerationStructureFeaturesKHR(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceRayTracingPipelineFeaturesKHR": v.enter(47, -1); VkPhysicalDeviceRayTracingPipelineFeaturesKHR(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceRayTracingMaintenance1FeaturesKHR": v.enter(48, -1); VkPhysicalDeviceRayTracingMaintenance1FeaturesKHR(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceFragmentDensityMapFeaturesEXT": v.enter(49, -1); VkPhysicalDeviceFragmentDensityMapFeaturesEXT(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceVulkan12Features": v.enter(50, -1); VkPhysicalDeviceVulkan12Features(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceVulkan13Features": v.enter(51, -1); VkPhysicalDeviceVulkan13Features(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceSubpassShadingFeaturesHUAWEI": v.enter(52, -1); VkPhysicalDeviceSubpassShadingFeaturesHUAWEI(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceFragmentShadingRateFeaturesKHR": v.enter(53, -1); VkPhysicalDeviceFragmentShadingRateFeaturesKHR(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceSynchronization2Features": v.enter(54, -1); VkPhysicalDeviceSynchronization2Features(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceOpacityMicromapFeaturesEXT": v.enter(55, -1); VkPhysicalDeviceOpacityMicromapFeaturesEXT(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR": v.enter(56, -1); VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR(v, e, s); v.leave(); break;
+  } }
+  if (s.pQueueCreateInfos) { for (let i = 0; i < s.pQueueCreateInfos.length; i++) { const e = s.pQueueCreateInfos[i]!; v.enter(57, i); VkDeviceQueueCreateInfo(v, e); v.leave(); } }
+  if (s.pEnabledFeatures) { v.enter(58, -1); VkPhysicalDeviceFeatures(v, s.pEnabledFeatures); v.leave(); }
+  if (v.wanted[55] === true) v.visit(55, s);
 }
 export function VkDeviceQueueInfo2(v: Visitor, s: T.VkDeviceQueueInfo2): void {
-  if (v.wanted[56]) v.visit(56, s);
+  if (v.wanted[56] === true) v.visit(56, s);
 }
 export function VkSubmitInfo(v: Visitor, s: T.VkSubmitInfo): void {
   if (s.sType !== 4) v.wrongStructureType("VUID-VkSubmitInfo-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SUBMIT_INFO");
-  if (s.pNext.length !== 0) v.chain(rules54, s.pNext);
-  for (const entry of s.pNext) switch (entry.name) {
-    case "VkWin32KeyedMutexAcquireReleaseInfoNV": v.enter("pNext<VkWin32KeyedMutexAcquireReleaseInfoNV>", -1, "."); VkWin32KeyedMutexAcquireReleaseInfoNV(v, entry); v.leave(); break;
-    case "VkWin32KeyedMutexAcquireReleaseInfoKHR": v.enter("pNext<VkWin32KeyedMutexAcquireReleaseInfoKHR>", -1, "."); VkWin32KeyedMutexAcquireReleaseInfoKHR(v, entry); v.leave(); break;
-    case "VkD3D12FenceSubmitInfoKHR": v.enter("pNext<VkD3D12FenceSubmitInfoKHR>", -1, "."); VkD3D12FenceSubmitInfoKHR(v, entry); v.leave(); break;
-    case "VkDeviceGroupSubmitInfo": v.enter("pNext<VkDeviceGroupSubmitInfo>", -1, "."); VkDeviceGroupSubmitInfo(v, entry); v.leave(); break;
-    case "VkProtectedSubmitInfo": v.enter("pNext<VkProtectedSubmitInfo>", -1, "."); VkProtectedSubmitInfo(v, entry); v.leave(); break;
-    case "VkTimelineSemaphoreSubmitInfo": v.enter("pNext<VkTimelineSemaphoreSubmitInfo>", -1, "."); VkTimelineSemaphoreSubmitInfo(v, entry); v.leave(); break;
-  }
-  if (s.pWaitSemaphores) { for (let i = 0; i < s.pWaitSemaphores.length; i++) { const e = s.pWaitSemaphores[i]!; v.handle(rules55, i, e); } }
+  if (s.pNext.length > 1) v.chain(rules54, s.pNext);
+  for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
+    case "VkWin32KeyedMutexAcquireReleaseInfoNV": v.enter(59, -1); VkWin32KeyedMutexAcquireReleaseInfoNV(v, e, s); v.leave(); break;
+    case "VkWin32KeyedMutexAcquireReleaseInfoKHR": v.enter(60, -1); VkWin32KeyedMutexAcquireReleaseInfoKHR(v, e, s); v.leave(); break;
+    case "VkD3D12FenceSubmitInfoKHR": v.enter(61, -1); VkD3D12FenceSubmitInfoKHR(v, e, s); v.leave(); break;
+    case "VkDeviceGroupSubmitInfo": v.enter(62, -1); VkDeviceGroupSubmitInfo(v, e, s); v.leave(); break;
+    case "VkProtectedSubmitInfo": v.enter(63, -1); VkProtectedSubmitInfo(v, e, s); v.leave(); break;
+    case "VkTimelineSemaphoreSubmitInfo": v.enter(64, -1); VkTimelineSemaphoreSubmitInfo(v, e, s); v.leave(); break;
+    default: if (s.pNext.length === 1) v.chain(rules54, s.pNext);
+  } }
+  if (s.pWaitSemaphores) { for (let i = 0; i < s.pWaitSemaphores.length; i++) { const e = s.pWaitSemaphores[i]!; if (!v.isSemaphore(e)) v.handle(rules55, i, e); } }
   if (!s.pWaitSemaphores && s.waitSemaphoreCount !== 0) v.badPointer("VUID-VkSubmitInfo-pWaitSemaphores-parameter", "pWaitSemaphores", s.pWaitSemaphores, s.waitSemaphoreCount);
-  if (s.pWaitDstStageMask) { for (let i = 0; i < s.pWaitDstStageMask.length; i++) { const e = s.pWaitDstStageMask[i]!; if (e !== 0) v.flags("VUID-VkSubmitInfo-pWaitDstStageMask-parameter", "pWaitDstStageMask", i, "VkPipelineStageFlagBits", e); } }
+  if (s.pWaitDstStageMask) { for (let i = 0; i < s.pWaitDstStageMask.length; i++) { const e = s.pWaitDstStageMask[i]!; if (typeof e !== "number" || (e & 67108863) !== e) v.flags("VUID-VkSubmitInfo-pWaitDstStageMask-parameter", "pWaitDstStageMask", i, "VkPipelineStageFlagBits", e); } }
   if (!s.pWaitDstStageMask && s.waitSemaphoreCount !== 0) v.badPointer("VUID-VkSubmitInfo-pWaitDstStageMask-parameter", "pWaitDstStageMask", s.pWaitDstStageMask, s.waitSemaphoreCount);
-  if (s.pCommandBuffers) { for (let i = 0; i < s.pCommandBuffers.length; i++) { const e = s.pCommandBuffers[i]!; v.handle(rules56, i, e); } }
+  if (s.pCommandBuffers) { for (let i = 0; i < s.pCommandBuffers.length; i++) { const e = s.pCommandBuffers[i]!; if (!v.isCommandBuffer(e)) v.handle(rules56, i, e); } }
   if (!s.pCommandBuffers && s.commandBufferCount !== 0) v.badPointer("VUID-VkSubmitInfo-pCommandBuffers-parameter", "pCommandBuffers", s.pCommandBuffers, s.commandBufferCount);
-  if (s.pSignalSemaphores) { for (let i = 0; i < s.pSignalSemaphores.length; i++) { const e = s.pSignalSemaphores[i]!; v.handle(rules57, i, e); } }
+  if (s.pSignalSemaphores) { for (let i = 0; i < s.pSignalSemaphores.length; i++) { const e = s.pSignalSemaphores[i]!; if (!v.isSemaphore(e)) v.handle(rules57, i, e); } }
   if (!s.pSignalSemaphores && s.signalSemaphoreCount !== 0) v.badPointer("VUID-VkSubmitInfo-pSignalSemaphores-parameter", "pSignalSemaphores", s.pSignalSemaphores, s.signalSemaphoreCount);
-  if (v.wanted[57]) v.visit(57, s);
+  if (v.wanted[57] === true) v.visit(57, s);
 }
 export function VkCommandBufferSubmitInfo(v: Visitor, s: T.VkCommandBufferSubmitInfo): void {
   if (s.sType !== 1000314006) v.wrongStructureType("VUID-VkCommandBufferSubmitInfo-sType-sType", s.sType, "VK_STRUCTURE_TYPE_COMMAND_BUFFER_SUBMIT_INFO");
-  if (s.pNext.length !== 0) v.chain(rules58, s.pNext);
-  for (const entry of s.pNext) switch (entry.name) {
-    case "VkRenderPassStripeSubmitInfoARM": v.enter("pNext<VkRenderPassStripeSubmitInfoARM>", -1, "."); VkRenderPassStripeSubmitInfoARM(v, entry); v.leave(); break;
-  }
-  v.handle(rules59, -1, s.commandBuffer);
-  if (v.wanted[58]) v.visit(58, s);
+  if (s.pNext.length > 1) v.chain(rules58, s.pNext);
+  for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
+    case "VkRenderPassStripeSubmitInfoARM": v.enter(65, -1); VkRenderPassStripeSubmitInfoARM(v, e, s); v.leave(); break;
+    default: if (s.pNext.length === 1) v.chain(rules58, s.pNext);
+  } }
+  if (!v.isCommandBuffer(s.commandBuffer)) v.handle(rules59, -1, s.commandBuffer);
+  if (v.wanted[58] === true) v.visit(58, s);
 }
 export function VkSubmitInfo2(v: Visitor, s: T.VkSubmitInfo2): void {
   if (s.sType !== 1000314004) v.wrongStructureType("VUID-VkSubmitInfo2-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SUBMIT_INFO_2");
-  if (s.pNext.length !== 0) v.chain(rules60, s.pNext);
-  for (const entry of s.pNext) switch (entry.name) {
-    case "VkWin32KeyedMutexAcquireReleaseInfoNV": v.enter("pNext<VkWin32KeyedMutexAcquireReleaseInfoNV>", -1, "."); VkWin32KeyedMutexAcquireReleaseInfoNV(v, entry); v.leave(); break;
-    case "VkWin32KeyedMutexAcquireReleaseInfoKHR": v.enter("pNext<VkWin32KeyedMutexAcquireReleaseInfoKHR>", -1, "."); VkWin32KeyedMutexAcquireReleaseInfoKHR(v, entry); v.leave(); break;
-  }
-  if (s.flags !== 0) v.flags("VUID-VkSubmitInfo2-flags-parameter", "flags", -1, "VkSubmitFlagBits", s.flags);
-  if (s.pWaitSemaphoreInfos) { for (let i = 0; i < s.pWaitSemaphoreInfos.length; i++) { const e = s.pWaitSemaphoreInfos[i]!; v.enter("pWaitSemaphoreInfos", i, "."); VkSemaphoreSubmitInfo(v, e); v.leave(); } }
+  if (s.pNext.length > 1) v.chain(rules60, s.pNext);
+  for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
+    case "VkWin32KeyedMutexAcquireReleaseInfoNV": v.enter(59, -1); VkWin32KeyedMutexAcquireReleaseInfoNV(v, e, s); v.leave(); break;
+    case "VkWin32KeyedMutexAcquireReleaseInfoKHR": v.enter(60, -1); VkWin32KeyedMutexAcquireReleaseInfoKHR(v, e, s); v.leave(); break;
+    default: if (s.pNext.length === 1) v.chain(rules60, s.pNext);
+  } }
+  if (typeof s.flags !== "number" || (s.flags & 1) !== s.flags) v.flags("VUID-VkSubmitInfo2-flags-parameter", "flags", -1, "VkSubmitFlagBits", s.flags);
+  if (s.pWaitSemaphoreInfos) { for (let i = 0; i < s.pWaitSemaphoreInfos.length; i++) { const e = s.pWaitSemaphoreInfos[i]!; v.enter(66, i); VkSemaphoreSubmitInfo(v, e); v.leave(); } }
   if (!s.pWaitSemaphoreInfos && s.waitSemaphoreInfoCount !== 0) v.badPointer("VUID-VkSubmitInfo2-pWaitSemaphoreInfos-parameter", "pWaitSemaphoreInfos", s.pWaitSemaphoreInfos, s.waitSemaphoreInfoCount);
-  if (s.pCommandBufferInfos) { for (let i = 0; i < s.pCommandBufferInfos.length; i++) { const e = s.pCommandBufferInfos[i]!; v.enter("pCommandBufferInfos", i, "."); VkCommandBufferSubmitInfo(v, e); v.leave(); } }
+  if (s.pCommandBufferInfos) { for (let i = 0; i < s.pCommandBufferInfos.length; i++) { const e = s.pCommandBufferInfos[i]!; v.enter(67, i); VkCommandBufferSubmitInfo(v, e); v.leave(); } }
   if (!s.pCommandBufferInfos && s.commandBufferInfoCount !== 0) v.badPointer("VUID-VkSubmitInfo2-pCommandBufferInfos-parameter", "pCommandBufferInfos", s.pCommandBufferInfos, s.commandBufferInfoCount);
-  if (s.pSignalSemaphoreInfos) { for (let i = 0; i < s.pSignalSemaphoreInfos.length; i++) { const e = s.pSignalSemaphoreInfos[i]!; v.enter("pSignalSemaphoreInfos", i, "."); VkSemaphoreSubmitInfo(v, e); v.leave(); } }
+  if (s.pSignalSemaphoreInfos) { for (let i = 0; i < s.pSignalSemaphoreInfos.length; i++) { const e = s.pSignalSemaphoreInfos[i]!; v.enter(68, i); VkSemaphoreSubmitInfo(v, e); v.leave(); } }
   if (!s.pSignalSemaphoreInfos && s.signalSemaphoreInfoCount !== 0) v.badPointer("VUID-VkSubmitInfo2-pSignalSemaphoreInfos-parameter", "pSignalSemaphoreInfos", s.pSignalSemaphoreInfos, s.signalSemaphoreInfoCount);
-  if (v.wanted[59]) v.visit(59, s);
+  if (v.wanted[59] === true) v.visit(59, s);
 }
 export function VkSparseMemoryBind(v: Visitor, s: T.VkSparseMemoryBind): void {
-  if (v.wanted[60]) v.visit(60, s);
+  if (v.wanted[60] === true) v.visit(60, s);
 }
 export function VkSparseBufferMemoryBindInfo(v: Visitor, s: T.VkSparseBufferMemoryBindInfo): void {
-  if (s.pBinds) { for (let i = 0; i < s.pBinds.length; i++) { const e = s.pBinds[i]!; v.enter("pBinds", i, "."); VkSparseMemoryBind(v, e); v.leave(); } }
-  if (v.wanted[61]) v.visit(61, s);
+  if (s.pBinds) { for (let i = 0; i < s.pBinds.length; i++) { const e = s.pBinds[i]!; v.enter(69, i); VkSparseMemoryBind(v, e); v.leave(); } }
+  if (v.wanted[61] === true) v.visit(61, s);
 }
 export function VkSparseImageOpaqueMemoryBindInfo(v: Visitor, s: T.VkSparseImageOpaqueMemoryBindInfo): void {
-  if (s.pBinds) { for (let i = 0; i < s.pBinds.length; i++) { const e = s.pBinds[i]!; v.enter("pBinds", i, "."); VkSparseMemoryBind(v, e); v.leave(); } }
-  if (v.wanted[62]) v.visit(62, s);
+  if (s.pBinds) { for (let i = 0; i < s.pBinds.length; i++) { const e = s.pBinds[i]!; v.enter(69, i); VkSparseMemoryBind(v, e); v.leave(); } }
+  if (v.wanted[62] === true) v.visit(62, s);
 }
 export function VkSparseImageMemoryBind(v: Visitor, s: T.VkSparseImageMemoryBind): void {
-  if (v.wanted[63]) v.visit(63, s);
+  if (v.wanted[63] === true) v.visit(63, s);
 }
 export function VkSparseImageMemoryBindInfo(v: Visitor, s: T.VkSparseImageMemoryBindInfo): void {
-  if (s.pBinds) { for (let i = 0; i < s.pBinds.length; i++) { const e = s.pBinds[i]!; v.enter("pBinds", i, "."); VkSparseImageMemoryBind(v, e); v.leave(); } }
-  if (v.wanted[64]) v.visit(64, s);
+  if (s.pBinds) { for (let i = 0; i < s.pBinds.length; i++) { const e = s.pBinds[i]!; v.enter(69, i); VkSparseImageMemoryBind(v, e); v.leave(); } }
+  if (v.wanted[64] === true) v.visit(64, s);
 }
 export function VkBindSparseInfo(v: Visitor, s: T.VkBindSparseInfo): void {
   if (s.sType !== 7) v.wrongStructureType("VUID-VkBindSparseInfo-sType-sType", s.sType, "VK_STRUCTURE_TYPE_BIND_SPARSE_INFO");
-  if (s.pNext.length !== 0) v.chain(rules61, s.pNext);
-  for (const entry of s.pNext) switch (entry.name) {
-    case "VkDeviceGroupBindSparseInfo": v.enter("pNext<VkDeviceGroupBindSparseInfo>", -1, "."); VkDeviceGroupBindSparseInfo(v, entry); v.leave(); break;
-    case "VkTimelineSemaphoreSubmitInfo": v.enter("pNext<VkTimelineSemaphoreSubmitInfo>", -1, "."); VkTimelineSemaphoreSubmitInfo(v, entry); v.leave(); break;
-  }
-  if (s.pWaitSemaphores) { for (let i = 0; i < s.pWaitSemaphores.length; i++) { const e = s.pWaitSemaphores[i]!; v.handle(rules62, i, e); } }
+  if (s.pNext.length > 1) v.chain(rules61, s.pNext);
+  for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
+    case "VkDeviceGroupBindSparseInfo": v.enter(70, -1); VkDeviceGroupBindSparseInfo(v, e, s); v.leave(); break;
+    case "VkTimelineSemaphoreSubmitInfo": v.enter(64, -1); VkTimelineSemaphoreSubmitInfo(v, e, s); v.leave(); break;
+    default: if (s.pNext.length === 1) v.chain(rules61, s.pNext);
+  } }
+  if (s.pWaitSemaphores) { for (let i = 0; i < s.pWaitSemaphores.length; i++) { const e = s.pWaitSemaphores[i]!; if (!v.isSemaphore(e)) v.handle(rules62, i, e); } }
   if (!s.pWaitSemaphores && s.waitSemaphoreCount !== 0) v.badPointer("VUID-VkBindSparseInfo-pWaitSemaphores-parameter", "pWaitSemaphores", s.pWaitSemaphores, s.waitSemaphoreCount);
-  if (s.pBufferBinds) { for (let i = 0; i < s.pBufferBinds.length; i++) { const e = s.pBufferBinds[i]!; v.enter("pBufferBinds", i, "."); VkSparseBufferMemoryBindInfo(v, e); v.leave(); } }
-  if (s.pImageOpaqueBinds) { for (let i = 0; i < s.pImageOpaqueBinds.length; i++) { const e = s.pImageOpaqueBinds[i]!; v.enter("pImageOpaqueBinds", i, "."); VkSparseImageOpaqueMemoryBindInfo(v, e); v.leave(); } }
-  if (s.pImageBinds) { for (let i = 0; i < s.pImageBinds.length; i++) { const e = s.pImageBinds[i]!; v.enter("pImageBinds", i, "."); VkSparseImageMemoryBindInfo(v, e); v.leave(); } }
-  if (s.pSignalSemaphores) { for (let i = 0; i < s.pSignalSemaphores.length; i++) { const e = s.pSignalSemaphores[i]!; v.handle(rules63, i, e); } }
+  if (s.pBufferBinds) { for (let i = 0; i < s.pBufferBinds.length; i++) { const e = s.pBufferBinds[i]!; v.enter(71, i); VkSparseBufferMemoryBindInfo(v, e); v.leave(); } }
+  if (s.pImageOpaqueBinds) { for (let i = 0; i < s.pImageOpaqueBinds.length; i++) { const e = s.pImageOpaqueBinds[i]!; v.enter(72, i); VkSparseImageOpaqueMemoryBindInfo(v, e); v.leave(); } }
+  if (s.pImageBinds) { for (let i = 0; i < s.pImageBinds.length; i++) { const e = s.pImageBinds[i]!; v.enter(73, i); VkSparseImageMemoryBindInfo(v, e); v.leave(); } }
+  if (s.pSignalSemaphores) { for (let i = 0; i < s.pSignalSemaphores.length; i++) { const e = s.pSignalSemaphores[i]!; if (!v.isSemaphore(e)) v.handle(rules63, i, e); } }
   if (!s.pSignalSemaphores && s.signalSemaphoreCount !== 0) v.badPointer("VUID-VkBindSparseInfo-pSignalSemaphores-parameter", "pSignalSemaphores", s.pSignalSemaphores, s.signalSemaphoreCount);
-  if (v.wanted[65]) v.visit(65, s);
+  if (v.wanted[65] === true) v.visit(65, s);
 }
 export function VkSemaphoreCreateInfo(v: Visitor, s: T.VkSemaphoreCreateInfo): void {
   if (s.sType !== 9) v.wrongStructureType("VUID-VkSemaphoreCreateInfo-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO");
-  if (s.pNext.length !== 0) v.chain(rules64, s.pNext);
-  for (const entry of s.pNext) switch (entry.name) {
-    case "VkExportSemaphoreCreateInfo": v.enter("pNext<VkExportSemaphoreCreateInfo>", -1, "."); VkExportSemaphoreCreateInfo(v, entry); v.leave(); break;
-    case "VkExportSemaphoreWin32HandleInfoKHR": v.enter("pNext<VkExportSemaphoreWin32HandleInfoKHR>", -1, "."); VkExportSemaphoreWin32HandleInfoKHR(v, entry); v.leave(); break;
-    case "VkExportSemaphoreSciSyncInfoNV": v.enter("pNext<VkExportSemaphoreSciSyncInfoNV>", -1, "."); VkExportSemaphoreSciSyncInfoNV(v, entry); v.leave(); break;
-    case "VkSemaphoreSciSyncCreateInfoNV": v.enter("pNext<VkSemaphoreSciSyncCreateInfoNV>", -1, "."); VkSemaphoreSciSyncCreateInfoNV(v, entry); v.leave(); break;
-    case "VkSemaphoreTypeCreateInfo": v.enter("pNext<VkSemaphoreTypeCreateInfo>", -1, "."); VkSemaphoreTypeCreateInfo(v, entry); v.leave(); break;
-    case "VkExportMetalObjectCreateInfoEXT": v.enter("pNext<VkExportMetalObjectCreateInfoEXT>", -1, "."); VkExportMetalObjectCreateInfoEXT(v, entry); v.leave(); break;
-    case "VkImportMetalSharedEventInfoEXT": v.enter("pNext<VkImportMetalSharedEventInfoEXT>", -1, "."); VkImportMetalSharedEventInfoEXT(v, entry); v.leave(); break;
-  }
+  if (s.pNext.length > 1) v.chain(rules64, s.pNext);
+  for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
+    case "VkExportSemaphoreCreateInfo": v.enter(74, -1); VkExportSemaphoreCreateInfo(v, e, s); v.leave(); break;
+    case "VkExportSemaphoreWin32HandleInfoKHR": v.enter(75, -1); VkExportSemaphoreWin32HandleInfoKHR(v, e, s); v.leave(); break;
+    case "VkExportSemaphoreSciSyncInfoNV": v.enter(76, -1); VkExportSemaphoreSciSyncInfoNV(v, e, s); v.leave(); break;
+    case "VkSemaphoreSciSyncCreateInfoNV": v.enter(77, -1); VkSemaphoreSciSyncCreateInfoNV(v, e, s); v.leave(); break;
+    case "VkSemaphoreTypeCreateInfo": v.enter(78, -1); VkSemaphoreTypeCreateInfo(v, e, s); v.leave(); break;
+    case "VkExportMetalObjectCreateInfoEXT": v.enter(79, -1); VkExportMetalObjectCreateInfoEXT(v, e, s); v.leave(); break;
+    case "VkImportMetalSharedEventInfoEXT": v.enter(80, -1); VkImportMetalSharedEventInfoEXT(v, e, s); v.leave(); break;
+    default: if (s.pNext.length === 1) v.chain(rules64, s.pNext);
+  } }
   if (s.flags !== 0) v.mustBe("VUID-VkSemaphoreCreateInfo-flags-zerobitmask", "flags", "zero", s.flags);
-  if (v.wanted[66]) v.visit(66, s);
+  if (v.wanted[66] === true) v.visit(66, s);
 }
 export function VkSemaphoreSignalInfo(v: Visitor, s: T.VkSemaphoreSignalInfo): void {
   if (s.sType !== 1000207005) v.wrongStructureType("VUID-VkSemaphoreSignalInfo-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO");
   if (s.pNext.length !== 0) v.chain(rules65, s.pNext);
-  v.handle(rules66, -1, s.semaphore);
-  if (v.wanted[67]) v.visit(67, s);
+  if (!v.isSemaphore(s.semaphore)) v.handle(rules66, -1, s.semaphore);
+  if (v.wanted[67] === true) v.visit(67, s);
 }
 export function VkSemaphoreWaitInfo(v: Visitor, s: T.VkSemaphoreWaitInfo): void {
   if (s.sType !== 1000207004) v.wrongStructureType("VUID-VkSemaphoreWaitInfo-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO");
   if (s.pNext.length !== 0) v.chain(rules67, s.pNext);
-  if (s.flags !== 0) v.flags("VUID-VkSemaphoreWaitInfo-flags-parameter", "flags", -1, "VkSemaphoreWaitFlagBits", s.flags);
+  if (typeof s.flags !== "number" || (s.flags & 1) !== s.flags) v.flags("VUID-VkSemaphoreWaitInfo-flags-parameter", "flags", -1, "VkSemaphoreWaitFlagBits", s.flags);
   if (s.semaphoreCount === 0) v.mustBe("VUID-VkSemaphoreWaitInfo-semaphoreCount-arraylength", "semaphoreCount", "positive", s.semaphoreCount);
-  if (s.pSemaphores) { for (let i = 0; i < s.pSemaphores.length; i++) { const e = s.pSemaphores[i]!; v.handle(rules68, i, e); } }
+  if (s.pSemaphores) { for (let i = 0; i < s.pSemaphores.length; i++) { const e = s.pSemaphores[i]!; if (!v.isSemaphore(e)) v.handle(rules68, i, e); } }
   if (!s.pSemaphores && s.semaphoreCount !== 0) v.badPointer("VUID-VkSemaphoreWaitInfo-pSemaphores-parameter", "pSemaphores", s.pSemaphores, s.semaphoreCount);
   if (!s.pValues && s.semaphoreCount !== 0) v.badPointer("VUID-VkSemaphoreWaitInfo-pValues-parameter", "pValues", s.pValues, s.semaphoreCount);
-  if (v.wanted[68]) v.visit(68, s);
+  if (v.wanted[68] === true) v.visit(68, s);
 }
 export function VkFenceCreateInfo(v: Visitor, s: T.VkFenceCreateInfo): void {
   if (s.sType !== 8) v.wrongStructureType("VUID-VkFenceCreateInfo-sType-sType", s.sType, "VK_STRUCTURE_TYPE_FENCE_CREATE_INFO");
-  if (s.pNext.length !== 0) v.chain(rules69, s.pNext);
-  for (const entry of s.pNext) switch (entry.name) {
-    case "VkExportFenceCreateInfo": v.enter("pNext<VkExportFenceCreateInfo>", -1, "."); VkExportFenceCreateInfo(v, entry); v.leave(); break;
-    case "VkExportFenceWin32HandleInfoKHR": v.enter("pNext<VkExportFenceWin32HandleInfoKHR>", -1, "."); VkExportFenceWin32HandleInfoKHR(v, entry); v.leave(); break;
-    case "VkExportFenceSciSyncInfoNV": v.enter("pNext<VkExportFenceSciSyncInfoNV>", -1, "."); VkExportFenceSciSyncInfoNV(v, entry); v.leave(); break;
-  }
-  if (s.flags !== 0) v.flags("VUID-VkFenceCreateInfo-flags-parameter", "flags", -1, "VkFenceCreateFlagBits", s.flags);
-  if (v.wanted[69]) v.visit(69, s);
+  if (s.pNext.length > 1) v.chain(rules69, s.pNext);
+  for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
+    case "VkExportFenceCreateInfo": v.enter(81, -1); VkExportFenceCreateInfo(v, e, s); v.leave(); break;
+    case "VkExportFenceWin32HandleInfoKHR": v.enter(82, -1); VkExportFenceWin32HandleInfoKHR(v, e, s); v.leave(); break;
+    case "VkExportFenceSciSyncInfoNV": v.enter(83, -1); VkExportFenceSciSyncInfoNV(v, e, s); v.leave(); break;
+    default: if (s.pNext.length === 1) v.chain(rules69, s.pNext);
+  } }
+  if (typeof s.flags !== "number" || (s.flags & 1) !== s.flags) v.flags("VUID-VkFenceCreateInfo-flags-parameter", "flags", -1, "VkFenceCreateFlagBits", s.flags);
+  if (v.wanted[69] === true) v.visit(69, s);
 }
 export function VkDeviceEventInfoEXT(v: Visitor, s: T.VkDeviceEventInfoEXT): void {
-  if (v.wanted[70]) v.visit(70, s);
+  if (v.wanted[70] === true) v.visit(70, s);
 }
 export function VkDisplayEventInfoEXT(v: Visitor, s: T.VkDisplayEventInfoEXT): void {
-  if (v.wanted[71]) v.visit(71, s);
+  if (v.wanted[71] === true) v.visit(71, s);
 }
 export function VkLatencySleepInfoNV(v: Visitor, s: T.VkLatencySleepInfoNV): void {
-  if (v.wanted[72]) v.visit(72, s);
+  if (v.wanted[72] === true) v.visit(72, s);
 }
 export function VkImportSemaphoreWin32HandleInfoKHR(v: Visitor, s: T.VkImportSemaphoreWin32HandleInfoKHR): void {
   if (s.sType !== 1000078000) v.wrongStructureType("VUID-VkImportSemaphoreWin32HandleInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_WIN32_HANDLE_INFO_KHR");
   if (s.pNext.length !== 0) v.chain(rules70, s.pNext);
-  v.handle(rules71, -1, s.semaphore);
-  if (s.flags !== 0) v.flags("VUID-VkImportSemaphoreWin32HandleInfoKHR-flags-parameter", "flags", -1, "VkSemaphoreImportFlagBits", s.flags);
-  if (v.wanted[73]) v.visit(73, s);
+  if (!v.isSemaphore(s.semaphore)) v.handle(rules71, -1, s.semaphore);
+  if (typeof s.flags !== "number" || (s.flags & 1) !== s.flags) v.flags("VUID-VkImportSemaphoreWin32HandleInfoKHR-flags-parameter", "flags", -1, "VkSemaphoreImportFlagBits", s.flags);
+  if (v.wanted[73] === true) v.visit(73, s);
 }
 export function VkSemaphoreGetWin32HandleInfoKHR(v: Visitor, s: T.VkSemaphoreGetWin32HandleInfoKHR): void {
   if (s.sType !== 1000078003) v.wrongStructureType("VUID-VkSemaphoreGetWin32HandleInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SEMAPHORE_GET_WIN32_HANDLE_INFO_KHR");
   if (s.pNext.length !== 0) v.chain(rules72, s.pNext);
-  v.handle(rules73, -1, s.semaphore);
+  if (!v.isSemaphore(s.semaphore)) v.handle(rules73, -1, s.semaphore);
   v.enumValue("VUID-VkSemaphoreGetWin32HandleInfoKHR-handleType-parameter", "handleType", "VkExternalSemaphoreHandleTypeFlagBits", s.handleType);
-  if (v.wanted[74]) v.visit(74, s);
+  if (v.wanted[74] === true) v.visit(74, s);
 }
 export function VkImportSemaphoreFdInfoKHR(v: Visitor, s: T.VkImportSemaphoreFdInfoKHR): void {
   if (s.sType !== 1000079000) v.wrongStructureType("VUID-VkImportSemaphoreFdInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_FD_INFO_KHR");
   if (s.pNext.length !== 0) v.chain(rules74, s.pNext);
-  v.handle(rules75, -1, s.semaphore);
-  if (s.flags !== 0) v.flags("VUID-VkImportSemaphoreFdInfoKHR-flags-parameter", "flags", -1, "VkSemaphoreImportFlagBits", s.flags);
+  if (!v.isSemaphore(s.semaphore)) v.handle(rules75, -1, s.semaphore);
+  if (typeof s.flags !== "number" || (s.flags & 1) !== s.flags) v.flags("VUID-VkImportSemaphoreFdInfoKHR-flags-parameter", "flags", -1, "VkSemaphoreImportFlagBits", s.flags);
   v.enumValue("VUID-VkImportSemaphoreFdInfoKHR-handleType-parameter", "handleType", "VkExternalSemaphoreHandleTypeFlagBits", s.handleType);
-  if (v.wanted[75]) v.visit(75, s);
+  if (v.wanted[75] === true) v.visit(75, s);
 }
 export function VkSemaphoreGetFdInfoKHR(v: Visitor, s: T.VkSemaphoreGetFdInfoKHR): void {
   if (s.sType !== 1000079001) v.wrongStructureType("VUID-VkSemaphoreGetFdInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SEMAPHORE_GET_FD_INFO_KHR");
   if (s.pNext.length !== 0) v.chain(rules76, s.pNext);
-  v.handle(rules77, -1, s.semaphore);
+  if (!v.isSemaphore(s.semaphore)) v.handle(rules77, -1, s.semaphore);
   v.enumValue("VUID-VkSemaphoreGetFdInfoKHR-handleType-parameter", "handleType", "VkExternalSemaphoreHandleTypeFlagBits", s.handleType);
-  if (v.wanted[76]) v.visit(76, s);
+  if (v.wanted[76] === true) v.visit(76, s);
 }
 export function VkImportFenceWin32HandleInfoKHR(v: Visitor, s: T.VkImportFenceWin32HandleInfoKHR): void {
   if (s.sType !== 1000114000) v.wrongStructureType("VUID-VkImportFenceWin32HandleInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_IMPORT_FENCE_WIN32_HANDLE_INFO_KHR");
   if (s.pNext.length !== 0) v.chain(rules78, s.pNext);
-  v.handle(rules79, -1, s.fence);
-  if (s.flags !== 0) v.flags("VUID-VkImportFenceWin32HandleInfoKHR-flags-parameter", "flags", -1, "VkFenceImportFlagBits", s.flags);
-  if (v.wanted[77]) v.visit(77, s);
+  if (!v.isFence(s.fence)) v.handle(rules79, -1, s.fence);
+  if (typeof s.flags !== "number" || (s.flags & 1) !== s.flags) v.flags("VUID-VkImportFenceWin32HandleInfoKHR-flags-parameter", "flags", -1, "VkFenceImportFlagBits", s.flags);
+  if (v.wanted[77] === true) v.visit(77, s);
 }
 export function VkFenceGetWin32HandleInfoKHR(v: Visitor, s: T.VkFenceGetWin32HandleInfoKHR): void {
   if (s.sType !== 1000114002) v.wrongStructureType("VUID-VkFenceGetWin32HandleInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_FENCE_GET_WIN32_HANDLE_INFO_KHR");
   if (s.pNext.length !== 0) v.chain(rules80, s.pNext);
-  v.handle(rules81, -1, s.fence);
+  if (!v.isFence(s.fence)) v.handle(rules81, -1, s.fence);
   v.enumValue("VUID-VkFenceGetWin32HandleInfoKHR-handleType-parameter", "handleType", "VkExternalFenceHandleTypeFlagBits", s.handleType);
-  if (v.wanted[78]) v.visit(78, s);
+  if (v.wanted[78] === true) v.visit(78, s);
 }
 export function VkImportFenceFdInfoKHR(v: Visitor, s: T.VkImportFenceFdInfoKHR): void {
   if (s.sType !== 1000115000) v.wrongStructureType("VUID-VkImportFenceFdInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_IMPORT_FENCE_FD_INFO_KHR");
   if (s.pNext.length !== 0) v.chain(rules82, s.pNext);
-  v.handle(rules83, -1, s.fence);
-  if (s.flags !== 0) v.flags("VUID-VkImportFenceFdInfoKHR-flags-parameter", "flags", -1, "VkFenceImportFlagBits", s.flags);
+  if (!v.isFence(s.fence)) v.handle(rules83, -1, s.fence);
+  if (typeof s.flags !== "number" || (s.flags & 1) !== s.flags) v.flags("VUID-VkImportFenceFdInfoKHR-flags-parameter", "flags", -1, "VkFenceImportFlagBits", s.flags);
   v.enumValue("VUID-VkImportFenceFdInfoKHR-handleType-parameter", "handleType", "VkExternalFenceHandleTypeFlagBits", s.handleType);
-  if (v.wanted[79]) v.visit(79, s);
+  if (v.wanted[79] === true) v.visit(79, s);
 }
 export function VkFenceGetFdInfoKHR(v: Visitor, s: T.VkFenceGetFdInfoKHR): void {
   if (s.sType !== 1000115001) v.wrongStructureType("VUID-VkFenceGetFdInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_FENCE_GET_FD_INFO_KHR");
   if (s.pNext.length !== 0) v.chain(rules84, s.pNext);
-  v.handle(rules85, -1, s.fence);
+  if (!v.isFence(s.fence)) v.handle(rules85, -1, s.fence);
   v.enumValue("VUID-VkFenceGetFdInfoKHR-handleType-parameter", "handleType", "VkExternalFenceHandleTypeFlagBits", s.handleType);
-  if (v.wanted[80]) v.visit(80, s);
+  if (v.wanted[80] === true) v.visit(80, s);
 }
 export function VkImportSemaphoreSciSyncInfoNV(v: Visitor, s: T.VkImportSemaphoreSciSyncInfoNV): void {
   if (s.sType !== 1000373004) v.wrongStructureType("VUID-VkImportSemaphoreSciSyncInfoNV-sType-sType", s.sType, "VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_SCI_SYNC_INFO_NV");
   if (s.pNext.length !== 0) v.chain(rules86, s.pNext);
-  v.handle(rules87, -1, s.semaphore);
+  if (!v.isSemaphore(s.semaphore)) v.handle(rules87, -1, s.semaphore);
   v.enumValue("VUID-VkImportSemaphoreSciSyncInfoNV-handleType-parameter", "handleType", "VkExternalSemaphoreHandleTypeFlagBits", s.handleType);
   if (s.handle === 0) v.mustBe("VUID-VkImportSemaphoreSciSyncInfoNV-handle-parameter", "handle", "non-null", s.handle);
-  if (v.wanted[81]) v.visit(81, s);
+  if (v.wanted[81] === true) v.visit(81, s);
 }
 export function VkSemaphoreGetSciSyncInfoNV(v: Visitor, s: T.VkSemaphoreGetSciSyncInfoNV): void {
   if (s.sType !== 1000373006) v.wrongStructureType("VUID-VkSemaphoreGetSciSyncInfoNV-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SEMAPHORE_GET_SCI_SYNC_INFO_NV");
   if (s.pNext.length !== 0) v.chain(rules88, s.pNext);
-  v.handle(rules89, -1, s.semaphore);
+  if (!v.isSemaphore(s.semaphore)) v.handle(rules89, -1, s.semaphore);
   v.enumValue("VUID-VkSemaphoreGetSciSyncInfoNV-handleType-parameter", "handleType", "VkExternalSemaphoreHandleTypeFlagBits", s.handleType);
-  if (v.wanted[82]) v.visit(82, s);
+  if (v.wanted[82] === true) v.visit(82, s);
 }
 export function VkImportFenceSciSyncInfoNV(v: Visitor, s: T.VkImportFenceSciSyncInfoNV): void {
   if (s.sType !== 1000373000) v.wrongStructureType("VUID-VkImportFenceSciSyncInfoNV-sType-sType", s.sType, "VK_STRUCTURE_TYPE_IMPORT_FENCE_SCI_SYNC_INFO_NV");
   if (s.pNext.length !== 0) v.chain(rules90, s.pNext);
-  v.handle(rules91, -1, s.fence);
+  if (!v.isFence(s.fence)) v.handle(rules91, -1, s.fence);
   v.enumValue("VUID-VkImportFenceSciSyncInfoNV-handleType-parameter", "handleType", "VkExternalFenceHandleTypeFlagBits", s.handleType);
   if (s.handle === 0) v.mustBe("VUID-VkImportFenceSciSyncInfoNV-handle-parameter", "handle", "non-null", s.handle);
-  if (v.wanted[83]) v.visit(83, s);
+  if (v.wanted[83] === true) v.visit(83, s);
 }
 export function VkFenceGetSciSyncInfoNV(v: Visitor, s: T.VkFenceGetSciSyncInfoNV): void {
   if (s.sType !== 1000373002) v.wrongStructureType("VUID-VkFenceGetSciSyncInfoNV-sType-sType", s.sType, "VK_STRUCTURE_TYPE_FENCE_GET_SCI_SYNC_INFO_NV");
   if (s.pNext.length !== 0) v.chain(rules92, s.pNext);
-  v.handle(rules93, -1, s.fence);
+  if (!v.isFence(s.fence)) v.handle(rules93, -1, s.fence);
   v.enumValue("VUID-VkFenceGetSciSyncInfoNV-handleType-parameter", "handleType", "VkExternalFenceHandleTypeFlagBits", s.handleType);
-  if (v.wanted[84]) v.visit(84, s);
+  if (v.wanted[84] === true) v.visit(84, s);
 }
 export function VkSciSyncAttributesInfoNV(v: Visitor, s: T.VkSciSyncAttributesInfoNV): void {
   if (s.sType !== 1000373003) v.wrongStructureType("VUID-VkSciSyncAttributesInfoNV-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SCI_SYNC_ATTRIBUTES_INFO_NV");
   if (s.pNext.length !== 0) v.chain(rules94, s.pNext);
   v.enumValue("VUID-VkSciSyncAttributesInfoNV-clientType-parameter", "clientType", "VkSciSyncClientTypeNV", s.clientType);
   v.enumValue("VUID-VkSciSyncAttributesInfoNV-primitiveType-parameter", "primitiveType", "VkSciSyncPrimitiveTypeNV", s.primitiveType);
-  if (v.wanted[85]) v.visit(85, s);
+  if (v.wanted[85] === true) v.visit(85, s);
 }
 export function VkSemaphoreSciSyncPoolCreateInfoNV(v: Visitor, s: T.VkSemaphoreSciSyncPoolCreateInfoNV): void {
   if (s.sType !== 1000489000) v.wrongStructureType("VUID-VkSemaphoreSciSyncPoolCreateInfoNV-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SEMAPHORE_SCI_SYNC_POOL_CREATE_INFO_NV");
   if (s.pNext.length !== 0) v.chain(rules95, s.pNext);
-  if (v.wanted[86]) v.visit(86, s);
+  if (v.wanted[86] === true) v.visit(86, s);
 }
 export function VkCommandPoolCreateInfo(v: Visitor, s: T.VkCommandPoolCreateInfo): void {
-  if (v.wanted[87]) v.visit(87, s);
+  if (v.wanted[87] === true) v.visit(87, s);
 }
 export function VkCommandBufferAllocateInfo(v: Visitor, s: T.VkCommandBufferAllocateInfo): void {
-  if (v.wanted[88]) v.visit(88, s);
+  if (v.wanted[88] === true) v.visit(88, s);
 }
 export function VkCommandBufferBeginInfo(v: Visitor, s: T.VkCommandBufferBeginInfo): void {
-  if (v.wanted[89]) v.visit(89, s);
+  if (v.wanted[89] === true) v.visit(89, s);
 }
 export function VkMemoryAllocateInfo(v: Visitor, s: T.VkMemoryAllocateInfo): void {
-  for (const entry of s.pNext) switch (entry.name) {
-    case "VkImportMemoryWin32HandleInfoKHR": v.enter("pNext<VkImportMemoryWin32HandleInfoKHR>", -1, "."); VkImportMemoryWin32HandleInfoKHR(v, entry); v.leave(); break;
-    case "VkMemoryAllocateFlagsInfo": v.enter("pNext<VkMemoryAllocateFlagsInfo>", -1, "."); VkMemoryAllocateFlagsInfo(v, entry); v.leave(); break;
-    case "VkExportMetalObjectCreateInfoEXT": v.enter("pNext<VkExportMetalObjectCreateInfoEXT>", -1, "."); VkExportMetalObjectCreateInfoEXT(v, entry); v.leave(); break;
-  }
-  if (v.wanted[90]) v.visit(90, s);
+  for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
+    case "VkImportMemoryWin32HandleInfoKHR": v.enter(84, -1); VkImportMemoryWin32HandleInfoKHR(v, e, s); v.leave(); break;
+    case "VkMemoryAllocateFlagsInfo": v.enter(85, -1); VkMemoryAllocateFlagsInfo(v, e, s); v.leave(); break;
+    case "VkExportMetalObjectCreateInfoEXT": v.enter(79, -1); VkExportMetalObjectCreateInfoEXT(v, e, s); v.leave(); break;
+  } }
+  if (v.wanted[90] === true) v.visit(90, s);
 }
 export function VkSwapchainCreateInfoKHR(v: Visitor, s: T.VkSwapchainCreateInfoKHR): void {
-  if (v.wanted[91]) v.visit(91, s);
+  if (v.wanted[91] === true) v.visit(91, s);
 }
 export function VkAcquireNextImageInfoKHR(v: Visitor, s: T.VkAcquireNextImageInfoKHR): void {
   if (s.sType !== 1000060010) v.wrongStructureType("VUID-VkAcquireNextImageInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_ACQUIRE_NEXT_IMAGE_INFO_KHR");
   if (s.pNext.length !== 0) v.chain(rules96, s.pNext);
   v.handle(rules97, -1, s.swapchain);
-  v.handle(rules98, -1, s.semaphore);
-  v.handle(rules99, -1, s.fence);
-  if (v.wanted[92]) v.visit(92, s);
+  if (s.semaphore !== 0 && !v.isSemaphore(s.semaphore)) v.handle(rules98, -1, s.semaphore);
+  if (s.fence !== 0 && !v.isFence(s.fence)) v.handle(rules99, -1, s.fence);
+  if (v.wanted[92] === true) v.visit(92, s);
 }
 export function VkPresentInfoKHR(v: Visitor, s: T.VkPresentInfoKHR): void {
   if (s.sType !== 1000001001) v.wrongStructureType("VUID-VkPresentInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_PRESENT_INFO_KHR");
-  if (s.pNext.length !== 0) v.chain(rules100, s.pNext);
-  for (const entry of s.pNext) switch (entry.name) {
-    case "VkPresentIdKHR": v.enter("pNext<VkPresentIdKHR>", -1, "."); VkPresentIdKHR(v, entry); v.leave(); break;
-    case "VkPresentId2KHR": v.enter("pNext<VkPresentId2KHR>", -1, "."); VkPresentId2KHR(v, entry); v.leave(); break;
-    case "VkSwapchainPresentFenceInfoKHR": v.enter("pNext<VkSwapchainPresentFenceInfoKHR>", -1, "."); VkSwapchainPresentFenceInfoKHR(v, entry); v.leave(); break;
-  }
-  if (s.pWaitSemaphores) { for (let i = 0; i < s.pWaitSemaphores.length; i++) { const e = s.pWaitSemaphores[i]!; v.handle(rules101, i, e); } }
+  if (s.pNext.length > 1) v.chain(rules100, s.pNext);
+  for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
+    case "VkPresentIdKHR": v.enter(86, -1); VkPresentIdKHR(v, e, s); v.leave(); break;
+    case "VkPresentId2KHR": v.enter(87, -1); VkPresentId2KHR(v, e, s); v.leave(); break;
+    case "VkSwapchainPresentFenceInfoKHR": v.enter(88, -1); VkSwapchainPresentFenceInfoKHR(v, e, s); v.leave(); break;
+    default: if (s.pNext.length === 1) v.chain(rules100, s.pNext);
+  } }
+  if (s.pWaitSemaphores) { for (let i = 0; i < s.pWaitSemaphores.length; i++) { const e = s.pWaitSemaphores[i]!; if (!v.isSemaphore(e)) v.handle(rules101, i, e); } }
   if (!s.pWaitSemaphores && s.waitSemaphoreCount !== 0) v.badPointer("VUID-VkPresentInfoKHR-pWaitSemaphores-parameter", "pWaitSemaphores", s.pWaitSemaphores, s.waitSemaphoreCount);
   if (s.swapchainCount === 0) v.mustBe("VUID-VkPresentInfoKHR-swapchainCount-arraylength", "swapchainCount", "positive", s.swapchainCount);
   if (s.pSwapchains) { for (let i = 0; i < s.pSwapchains.length; i++) { const e = s.pSwapchains[i]!; v.handle(rules102, i, e); } }
   if (!s.pSwapchains && s.swapchainCount !== 0) v.badPointer("VUID-VkPresentInfoKHR-pSwapchains-parameter", "pSwapchains", s.pSwapchains, s.swapchainCount);
   if (!s.pImageIndices && s.swapchainCount !== 0) v.badPointer("VUID-VkPresentInfoKHR-pImageIndices-parameter", "pImageIndices", s.pImageIndices, s.swapchainCount);
   if (s.pResults === undefined && s.swapchainCount !== 0) v.badPointer("VUID-VkPresentInfoKHR-pResults-parameter", "pResults", s.pResults, s.swapchainCount);
-  if (v.wanted[93]) v.visit(93, s);
+  if (v.wanted[93] === true) v.visit(93, s);
 }
 export function VkReleaseSwapchainImagesInfoKHR(v: Visitor, s: T.VkReleaseSwapchainImagesInfoKHR): void {
-  if (v.wanted[94]) v.visit(94, s);
+  if (v.wanted[94] === true) v.visit(94, s);
 }
 export function VkPresentWait2InfoKHR(v: Visitor, s: T.VkPresentWait2InfoKHR): void {
-  if (v.wanted[95]) v.visit(95, s);
+  if (v.wanted[95] === true) v.visit(95, s);
 }
 export function VkDebugUtilsObjectNameInfoEXT(v: Visitor, s: T.VkDebugUtilsObjectNameInfoEXT): void {
-  if (v.wanted[96]) v.visit(96, s);
+  if (v.wanted[96] === true) v.visit(96, s);
 }
 export function VkDebugUtilsLabelEXT(v: Visitor, s: T.VkDebugUtilsLabelEXT): void {
-  if (v.wanted[97]) v.visit(97, s);
+  if (v.wanted[97] === true) v.visit(97, s);
 }
 function vkCreateInstance(v: Visitor, s: T.CommandArguments["vkCreateInstance"]): void {
-  if (s.pCreateInfo) { v.enter("pCreateInfo", -1, "->"); VkInstanceCreateInfo(v, s.pCreateInfo); v.leave(); }
-  if (s.pAllocator) { v.enter("pAllocator", -1, "->"); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
+  if (s.pCreateInfo) { v.enter(0, -1); VkInstanceCreateInfo(v, s.pCreateInfo); v.leave(); }
+  if (s.pAllocator) { v.enter(1, -1); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
 }
 function vkDestroyInstance(v: Visitor, s: T.CommandArguments["vkDestroyInstance"]): void {
-  if (s.pAllocator) { v.enter("pAllocator", -1, "->"); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
+  if (s.pAllocator) { v.enter(1, -1); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
 }
 function vkCreateDevice(v: Visitor, s: T.CommandArguments["vkCreateDevice"]): void {
-  if (s.pCreateInfo) { v.enter("pCreateInfo", -1, "->"); VkDeviceCreateInfo(v, s.pCreateInfo); v.leave(); }
-  if (s.pAllocator) { v.enter("pAllocator", -1, "->"); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
+  if (s.pCreateInfo) { v.enter(0, -1); VkDeviceCreateInfo(v, s.pCreateInfo); v.leave(); }
+  if (s.pAllocator) { v.enter(1, -1); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
 }
 function vkDestroyDevice(v: Visitor, s: T.CommandArguments["vkDestroyDevice"]): void {
-  if (s.pAllocator) { v.enter("pAllocator", -1, "->"); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
+  if (s.pAllocator) { v.enter(1, -1); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
 }
 function vkGetDeviceQueue(_v: Visitor, _s: T.CommandArguments["vkGetDeviceQueue"]): void {
 }
 function vkGetDeviceQueue2(v: Visitor, s: T.CommandArguments["vkGetDeviceQueue2"]): void {
-  if (s.pQueueInfo) { v.enter("pQueueInfo", -1, "->"); VkDeviceQueueInfo2(v, s.pQueueInfo); v.leave(); }
+  if (s.pQueueInfo) { v.enter(2, -1); VkDeviceQueueInfo2(v, s.pQueueInfo); v.leave(); }
 }
 function vkQueueSubmit(v: Visitor, s: T.CommandArguments["vkQueueSubmit"]): void {
-  v.handle(rules0, -1, s.queue);
-  if (s.pSubmits) { for (let i = 0; i < s.pSubmits.length; i++) { const e = s.pSubmits[i]!; v.enter("pSubmits", i, "."); VkSubmitInfo(v, e); v.leave(); } }
+  if (!v.hasDevice()) v.handle(rules0, -1, s.queue);
+  if (s.pSubmits) { for (let i = 0; i < s.pSubmits.length; i++) { const e = s.pSubmits[i]!; v.enter(3, i); VkSubmitInfo(v, e); v.leave(); } }
   if (!s.pSubmits && s.submitCount !== 0) v.badPointer("VUID-vkQueueSubmit-pSubmits-parameter", "pSubmits", s.pSubmits, s.submitCount);
-  v.handle(rules1, -1, s.fence);
+  if (s.fence !== 0 && !v.isFence(s.fence)) v.handle(rules1, -1, s.fence);
 }
 function vkQueueSubmit2(v: Visitor, s: T.CommandArguments["vkQueueSubmit2"]): void {
-  v.handle(rules2, -1, s.queue);
-  if (s.pSubmits) { for (let i = 0; i < s.pSubmits.length; i++) { const e = s.pSubmits[i]!; v.enter("pSubmits", i, "."); VkSubmitInfo2(v, e); v.leave(); } }
+  if (!v.hasDevice()) v.handle(rules2, -1, s.queue);
+  if (s.pSubmits) { for (let i = 0; i < s.pSubmits.length; i++) { const e = s.pSubmits[i]!; v.enter(3, i); VkSubmitInfo2(v, e); v.leave(); } }
   if (!s.pSubmits && s.submitCount !== 0) v.badPointer("VUID-vkQueueSubmit2-pSubmits-parameter", "pSubmits", s.pSubmits, s.submitCount);
-  v.handle(rules3, -1, s.fence);
+  if (s.fence !== 0 && !v.isFence(s.fence)) v.handle(rules3, -1, s.fence);
 }
 function vkQueueBindSparse(v: Visitor, s: T.CommandArguments["vkQueueBindSparse"]): void {
-  v.handle(rules4, -1, s.queue);
-  if (s.pBindInfo) { for (let i = 0; i < s.pBindInfo.length; i++) { const e = s.pBindInfo[i]!; v.enter("pBindInfo", i, "."); VkBindSparseInfo(v, e); v.leave(); } }
+  if (!v.hasDevice()) v.handle(rules4, -1, s.queue);
+  if (s.pBindInfo) { for (let i = 0; i < s.pBindInfo.length; i++) { const e = s.pBindInfo[i]!; v.enter(4, i); VkBindSparseInfo(v, e); v.leave(); } }
   if (!s.pBindInfo && s.bindInfoCount !== 0) v.badPointer("VUID-vkQueueBindSparse-pBindInfo-parameter", "pBindInfo", s.pBindInfo, s.bindInfoCount);
-  v.handle(rules5, -1, s.fence);
+  if (s.fence !== 0 && !v.isFence(s.fence)) v.handle(rules5, -1, s.fence);
 }
 function vkQueueWaitIdle(v: Visitor, s: T.CommandArguments["vkQueueWaitIdle"]): void {
-  v.handle(rules6, -1, s.queue);
+  if (!v.hasDevice()) v.handle(rules6, -1, s.queue);
 }
 function vkDeviceWaitIdle(v: Visitor, s: T.CommandArguments["vkDeviceWaitIdle"]): void {
-  v.handle(rules7, -1, s.device);
+  if (!v.hasDevice()) v.handle(rules7, -1, s.device);
 }
 function vkCreateSemaphore(v: Visitor, s: T.CommandArguments["vkCreateSemaphore"]): void {
-  v.handle(rules8, -1, s.device);
-  if (s.pCreateInfo) { v.enter("pCreateInfo", -1, "->"); VkSemaphoreCreateInfo(v, s.pCreateInfo); v.leave(); }
+  if (!v.hasDevice()) v.handle(rules8, -1, s.device);
+  if (s.pCreateInfo) { v.enter(0, -1); VkSemaphoreCreateInfo(v, s.pCreateInfo); v.leave(); }
   if (!s.pCreateInfo) v.badPointer("VUID-vkCreateSemaphore-pCreateInfo-parameter", "pCreateInfo", s.pCreateInfo);
-  if (s.pAllocator) { v.enter("pAllocator", -1, "->"); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
+  if (s.pAllocator) { v.enter(1, -1); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
   if (s.pAllocator === undefined) v.badPointer("VUID-vkCreateSemaphore-pAllocator-parameter", "pAllocator", s.pAllocator);
   if (!s.pSemaphore) v.badPointer("VUID-vkCreateSemaphore-pSemaphore-parameter", "pSemaphore", s.pSemaphore);
 }
 function vkDestroySemaphore(v: Visitor, s: T.CommandArguments["vkDestroySemaphore"]): void {
-  v.handle(rules9, -1, s.device);
-  v.handle(rules10, -1, s.semaphore);
-  if (s.pAllocator) { v.enter("pAllocator", -1, "->"); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
+  if (!v.hasDevice()) v.handle(rules9, -1, s.device);
+  if (s.semaphore !== 0 && !v.isSemaphore(s.semaphore)) v.handle(rules10, -1, s.semaphore);
+  if (s.pAllocator) { v.enter(1, -1); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
   if (s.pAllocator === undefined) v.badPointer("VUID-vkDestroySemaphore-pAllocator-parameter", "pAllocator", s.pAllocator);
 }
 function vkSignalSemaphore(v: Visitor, s: T.CommandArguments["vkSignalSemaphore"]): void {
-  v.handle(rules11, -1, s.device);
-  if (s.pSignalInfo) { v.enter("pSignalInfo", -1, "->"); VkSemaphoreSignalInfo(v, s.pSignalInfo); v.leave(); }
+  if (!v.hasDevice()) v.handle(rules11, -1, s.device);
+  if (s.pSignalInfo) { v.enter(5, -1); VkSemaphoreSignalInfo(v, s.pSignalInfo); v.leave(); }
   if (!s.pSignalInfo) v.badPointer("VUID-vkSignalSemaphore-pSignalInfo-parameter", "pSignalInfo", s.pSignalInfo);
 }
 function vkWaitSemaphores(v: Visitor, s: T.CommandArguments["vkWaitSemaphores"]): void {
-  v.handle(rules12, -1, s.device);
-  if (s.pWaitInfo) { v.enter("pWaitInfo", -1, "->"); VkSemaphoreWaitInfo(v, s.pWaitInfo); v.leave(); }
+  if (!v.hasDevice()) v.handle(rules12, -1, s.device);
+  if (s.pWaitInfo) { v.enter(6, -1); VkSemaphoreWaitInfo(v, s.pWaitInfo); v.leave(); }
   if (!s.pWaitInfo) v.badPointer("VUID-vkWaitSemaphores-pWaitInfo-parameter", "pWaitInfo", s.pWaitInfo);
 }
 function vkGetSemaphoreCounterValue(v: Visitor, s: T.CommandArguments["vkGetSemaphoreCounterValue"]): void {
-  v.handle(rules13, -1, s.device);
-  v.handle(rules14, -1, s.semaphore);
+  if (!v.hasDevice()) v.handle(rules13, -1, s.device);
+  if (!v.isSemaphore(s.semaphore)) v.handle(rules14, -1, s.semaphore);
   if (!s.pValue) v.badPointer("VUID-vkGetSemaphoreCounterValue-pValue-parameter", "pValue", s.pValue);
 }
 function vkCreateFence(v: Visitor, s: T.CommandArguments["vkCreateFence"]): void {
-  v.handle(rules15, -1, s.device);
-  if (s.pCreateInfo) { v.enter("pCreateInfo", -1, "->"); VkFenceCreateInfo(v, s.pCreateInfo); v.leave(); }
+  if (!v.hasDevice()) v.handle(rules15, -1, s.device);
+  if (s.pCreateInfo) { v.enter(0, -1); VkFenceCreateInfo(v, s.pCreateInfo); v.leave(); }
   if (!s.pCreateInfo) v.badPointer("VUID-vkCreateFence-pCreateInfo-parameter", "pCreateInfo", s.pCreateInfo);
-  if (s.pAllocator) { v.enter("pAllocator", -1, "->"); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
+  if (s.pAllocator) { v.enter(1, -1); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
   if (s.pAllocator === undefined) v.badPointer("VUID-vkCreateFence-pAllocator-parameter", "pAllocator", s.pAllocator);
   if (!s.pFence) v.badPointer("VUID-vkCreateFence-pFence-parameter", "pFence", s.pFence);
 }
 function vkDestroyFence(v: Visitor, s: T.CommandArguments["vkDestroyFence"]): void {
-  v.handle(rules16, -1, s.device);
-  v.handle(rules17, -1, s.fence);
-  if (s.pAllocator) { v.enter("pAllocator", -1, "->"); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
+  if (!v.hasDevice()) v.handle(rules16, -1, s.device);
+  if (s.fence !== 0 && !v.isFence(s.fence)) v.handle(rules17, -1, s.fence);
+  if (s.pAllocator) { v.enter(1, -1); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
   if (s.pAllocator === undefined) v.badPointer("VUID-vkDestroyFence-pAllocator-parameter", "pAllocator", s.pAllocator);
 }
 function vkResetFences(v: Visitor, s: T.CommandArguments["vkResetFences"]): void {
-  v.handle(rules18, -1, s.device);
+  if (!v.hasDevice()) v.handle(rules18, -1, s.device);
   if (s.fenceCount === 0) v.mustBe("VUID-vkResetFences-fenceCount-arraylength", "fenceCount", "positive", s.fenceCount);
-  if (s.pFences) { for (let i = 0; i < s.pFences.length; i++) { const e = s.pFences[i]!; v.handle(rules19, i, e); } }
+  if (s.pFences) { for (let i = 0; i < s.pFences.length; i++) { const e = s.pFences[i]!; if (!v.isFence(e)) v.handle(rules19, i, e); } }
   if (!s.pFences && s.fenceCount !== 0) v.badPointer("VUID-vkResetFences-pFences-parameter", "pFences", s.pFences, s.fenceCount);
 }
 function vkGetFenceStatus(v: Visitor, s: T.CommandArguments["vkGetFenceStatus"]): void {
-  v.handle(rules20, -1, s.device);
-  v.handle(rules21, -1, s.fence);
+  if (!v.hasDevice()) v.handle(rules20, -1, s.device);
+  if (!v.isFence(s.fence)) v.handle(rules21, -1, s.fence);
 }
 function vkWaitForFences(v: Visitor, s: T.CommandArguments["vkWaitForFences"]): void {
-  v.handle(rules22, -1, s.device);
+  if (!v.hasDevice()) v.handle(rules22, -1, s.device);
   if (s.fenceCount === 0) v.mustBe("VUID-vkWaitForFences-fenceCount-arraylength", "fenceCount", "positive", s.fenceCount);
-  if (s.pFences) { for (let i = 0; i < s.pFences.length; i++) { const e = s.pFences[i]!; v.handle(rules23, i, e); } }
+  if (s.pFences) { for (let i = 0; i < s.pFences.length; i++) { const e = s.pFences[i]!; if (!v.isFence(e)) v.handle(rules23, i, e); } }
   if (!s.pFences && s.fenceCount !== 0) v.badPointer("VUID-vkWaitForFences-pFences-parameter", "pFences", s.pFences, s.fenceCount);
 }
 function vkRegisterDeviceEventEXT(v: Visitor, s: T.CommandArguments["vkRegisterDeviceEventEXT"]): void {
-  if (s.pDeviceEventInfo) { v.enter("pDeviceEventInfo", -1, "->"); VkDeviceEventInfoEXT(v, s.pDeviceEventInfo); v.leave(); }
-  if (s.pAllocator) { v.enter("pAllocator", -1, "->"); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
+  if (s.pDeviceEventInfo) { v.enter(7, -1); VkDeviceEventInfoEXT(v, s.pDeviceEventInfo); v.leave(); }
+  if (s.pAllocator) { v.enter(1, -1); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
 }
 function vkRegisterDisplayEventEXT(v: Visitor, s: T.CommandArguments["vkRegisterDisplayEventEXT"]): void {
-  if (s.pDisplayEventInfo) { v.enter("pDisplayEventInfo", -1, "->"); VkDisplayEventInfoEXT(v, s.pDisplayEventInfo); v.leave(); }
-  if (s.pAllocator) { v.enter("pAllocator", -1, "->"); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
+  if (s.pDisplayEventInfo) { v.enter(8, -1); VkDisplayEventInfoEXT(v, s.pDisplayEventInfo); v.leave(); }
+  if (s.pAllocator) { v.enter(1, -1); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
 }
 function vkLatencySleepNV(v: Visitor, s: T.CommandArguments["vkLatencySleepNV"]): void {
-  if (s.pSleepInfo) { v.enter("pSleepInfo", -1, "->"); VkLatencySleepInfoNV(v, s.pSleepInfo); v.leave(); }
+  if (s.pSleepInfo) { v.enter(9, -1); VkLatencySleepInfoNV(v, s.pSleepInfo); v.leave(); }
 }
 function vkImportSemaphoreWin32HandleKHR(v: Visitor, s: T.CommandArguments["vkImportSemaphoreWin32HandleKHR"]): void {
-  v.handle(rules24, -1, s.device);
-  if (s.pImportSemaphoreWin32HandleInfo) { v.enter("pImportSemaphoreWin32HandleInfo", -1, "->"); VkImportSemaphoreWin32HandleInfoKHR(v, s.pImportSemaphoreWin32HandleInfo); v.leave(); }
+  if (!v.hasDevice()) v.handle(rules24, -1, s.device);
+  if (s.pImportSemaphoreWin32HandleInfo) { v.enter(10, -1); VkImportSemaphoreWin32HandleInfoKHR(v, s.pImportSemaphoreWin32HandleInfo); v.leave(); }
   if (!s.pImportSemaphoreWin32HandleInfo) v.badPointer("VUID-vkImportSemaphoreWin32HandleKHR-pImportSemaphoreWin32HandleInfo-parameter", "pImportSemaphoreWin32HandleInfo", s.pImportSemaphoreWin32HandleInfo);
 }
 function vkGetSemaphoreWin32HandleKHR(v: Visitor, s: T.CommandArguments["vkGetSemaphoreWin32HandleKHR"]): void {
-  v.handle(rules25, -1, s.device);
-  if (s.pGetWin32HandleInfo) { v.enter("pGetWin32HandleInfo", -1, "->"); VkSemaphoreGetWin32HandleInfoKHR(v, s.pGetWin32HandleInfo); v.leave(); }
+  if (!v.hasDevice()) v.handle(rules25, -1, s.device);
+  if (s.pGetWin32HandleInfo) { v.enter(11, -1); VkSemaphoreGetWin32HandleInfoKHR(v, s.pGetWin32HandleInfo); v.leave(); }
   if (!s.pGetWin32HandleInfo) v.badPointer("VUID-vkGetSemaphoreWin32HandleKHR-pGetWin32HandleInfo-parameter", "pGetWin32HandleInfo", s.pGetWin32HandleInfo);
   if (!s.pHandle) v.badPointer("VUID-vkGetSemaphoreWin32HandleKHR-pHandle-parameter", "pHandle", s.pHandle);
 }
 function vkImportSemaphoreFdKHR(v: Visitor, s: T.CommandArguments["vkImportSemaphoreFdKHR"]): void {
-  v.handle(rules26, -1, s.device);
-  if (s.pImportSemaphoreFdInfo) { v.enter("pImportSemaphoreFdInfo", -1, "->"); VkImportSemaphoreFdInfoKHR(v, s.pImportSemaphoreFdInfo); v.leave(); }
+  if (!v.hasDevice()) v.handle(rules26, -1, s.device);
+  if (s.pImportSemaphoreFdInfo) { v.enter(12, -1); VkImportSemaphoreFdInfoKHR(v, s.pImportSemaphoreFdInfo); v.leave(); }
   if (!s.pImportSemaphoreFdInfo) v.badPointer("VUID-vkImportSemaphoreFdKHR-pImportSemaphoreFdInfo-parameter", "pImportSemaphoreFdInfo", s.pImportSemaphoreFdInfo);
 }
 function vkGetSemaphoreFdKHR(v: Visitor, s: T.CommandArguments["vkGetSemaphoreFdKHR"]): void {
-  v.handle(rules27, -1, s.device);
-  if (s.pGetFdInfo) { v.enter("pGetFdInfo", -1, "->"); VkSemaphoreGetFdInfoKHR(v, s.pGetFdInfo); v.leave(); }
+  if (!v.hasDevice()) v.handle(rules27, -1, s.device);
+  if (s.pGetFdInfo) { v.enter(13, -1); VkSemaphoreGetFdInfoKHR(v, s.pGetFdInfo); v.leave(); }
   if (!s.pGetFdInfo) v.badPointer("VUID-vkGetSemaphoreFdKHR-pGetFdInfo-parameter", "pGetFdInfo", s.pGetFdInfo);
   if (!s.pFd) v.badPointer("VUID-vkGetSemaphoreFdKHR-pFd-parameter", "pFd", s.pFd);
 }
 function vkImportFenceWin32HandleKHR(v: Visitor, s: T.CommandArguments["vkImportFenceWin32HandleKHR"]): void {
-  v.handle(rules28, -1, s.device);
-  if (s.pImportFenceWin32HandleInfo) { v.enter("pImportFenceWin32HandleInfo", -1, "->"); VkImportFenceWin32HandleInfoKHR(v, s.pImportFenceWin32HandleInfo); v.leave(); }
+  if (!v.hasDevice()) v.handle(rules28, -1, s.device);
+  if (s.pImportFenceWin32HandleInfo) { v.enter(14, -1); VkImportFenceWin32HandleInfoKHR(v, s.pImportFenceWin32HandleInfo); v.leave(); }
   if (!s.pImportFenceWin32HandleInfo) v.badPointer("VUID-vkImportFenceWin32HandleKHR-pImportFenceWin32HandleInfo-parameter", "pImportFenceWin32HandleInfo", s.pImportFenceWin32HandleInfo);
 }
 function vkGetFenceWin32HandleKHR(v: Visitor, s: T.CommandArguments["vkGetFenceWin32HandleKHR"]): void {
-  v.handle(rules29, -1, s.device);
-  if (s.pGetWin32HandleInfo) { v.enter("pGetWin32HandleInfo", -1, "->"); VkFenceGetWin32HandleInfoKHR(v, s.pGetWin32HandleInfo); v.leave(); }
+  if (!v.hasDevice()) v.handle(rules29, -1, s.device);
+  if (s.pGetWin32HandleInfo) { v.enter(11, -1); VkFenceGetWin32HandleInfoKHR(v, s.pGetWin32HandleInfo); v.leave(); }
   if (!s.pGetWin32HandleInfo) v.badPointer("VUID-vkGetFenceWin32HandleKHR-pGetWin32HandleInfo-parameter", "pGetWin32HandleInfo", s.pGetWin32HandleInfo);
   if (!s.pHandle) v.badPointer("VUID-vkGetFenceWin32HandleKHR-pHandle-parameter", "pHandle", s.pHandle);
 }
 function vkImportFenceFdKHR(v: Visitor, s: T.CommandArguments["vkImportFenceFdKHR"]): void {
-  v.handle(rules30, -1, s.device);
-  if (s.pImportFenceFdInfo) { v.enter("pImportFenceFdInfo", -1, "->"); VkImportFenceFdInfoKHR(v, s.pImportFenceFdInfo); v.leave(); }
+  if (!v.hasDevice()) v.handle(rules30, -1, s.device);
+  if (s.pImportFenceFdInfo) { v.enter(15, -1); VkImportFenceFdInfoKHR(v, s.pImportFenceFdInfo); v.leave(); }
   if (!s.pImportFenceFdInfo) v.badPointer("VUID-vkImportFenceFdKHR-pImportFenceFdInfo-parameter", "pImportFenceFdInfo", s.pImportFenceFdInfo);
 }
 function vkGetFenceFdKHR(v: Visitor, s: T.CommandArguments["vkGetFenceFdKHR"]): void {
-  v.handle(rules31, -1, s.device);
-  if (s.pGetFdInfo) { v.enter("pGetFdInfo", -1, "->"); VkFenceGetFdInfoKHR(v, s.pGetFdInfo); v.leave(); }
+  if (!v.hasDevice()) v.handle(rules31, -1, s.device);
+  if (s.pGetFdInfo) { v.enter(13, -1); VkFenceGetFdInfoKHR(v, s.pGetFdInfo); v.leave(); }
   if (!s.pGetFdInfo) v.badPointer("VUID-vkGetFenceFdKHR-pGetFdInfo-parameter", "pGetFdInfo", s.pGetFdInfo);
   if (!s.pFd) v.badPointer("VUID-vkGetFenceFdKHR-pFd-parameter", "pFd", s.pFd);
 }
 function vkImportSemaphoreSciSyncObjNV(v: Visitor, s: T.CommandArguments["vkImportSemaphoreSciSyncObjNV"]): void {
-  v.handle(rules32, -1, s.device);
-  if (s.pImportSemaphoreSciSyncInfo) { v.enter("pImportSemaphoreSciSyncInfo", -1, "->"); VkImportSemaphoreSciSyncInfoNV(v, s.pImportSemaphoreSciSyncInfo); v.leave(); }
+  if (!v.hasDevice()) v.handle(rules32, -1, s.device);
+  if (s.pImportSemaphoreSciSyncInfo) { v.enter(16, -1); VkImportSemaphoreSciSyncInfoNV(v, s.pImportSemaphoreSciSyncInfo); v.leave(); }
   if (!s.pImportSemaphoreSciSyncInfo) v.badPointer("VUID-vkImportSemaphoreSciSyncObjNV-pImportSemaphoreSciSyncInfo-parameter", "pImportSemaphoreSciSyncInfo", s.pImportSemaphoreSciSyncInfo);
 }
 function vkGetSemaphoreSciSyncObjNV(v: Visitor, s: T.CommandArguments["vkGetSemaphoreSciSyncObjNV"]): void {
-  v.handle(rules33, -1, s.device);
-  if (s.pGetSciSyncInfo) { v.enter("pGetSciSyncInfo", -1, "->"); VkSemaphoreGetSciSyncInfoNV(v, s.pGetSciSyncInfo); v.leave(); }
+  if (!v.hasDevice()) v.handle(rules33, -1, s.device);
+  if (s.pGetSciSyncInfo) { v.enter(17, -1); VkSemaphoreGetSciSyncInfoNV(v, s.pGetSciSyncInfo); v.leave(); }
   if (!s.pGetSciSyncInfo) v.badPointer("VUID-vkGetSemaphoreSciSyncObjNV-pGetSciSyncInfo-parameter", "pGetSciSyncInfo", s.pGetSciSyncInfo);
   if (!s.pHandle) v.badPointer("VUID-vkGetSemaphoreSciSyncObjNV-pHandle-parameter", "pHandle", s.pHandle);
 }
 function vkImportFenceSciSyncFenceNV(v: Visitor, s: T.CommandArguments["vkImportFenceSciSyncFenceNV"]): void {
-  v.handle(rules34, -1, s.device);
-  if (s.pImportFenceSciSyncInfo) { v.enter("pImportFenceSciSyncInfo", -1, "->"); VkImportFenceSciSyncInfoNV(v, s.pImportFenceSciSyncInfo); v.leave(); }
+  if (!v.hasDevice()) v.handle(rules34, -1, s.device);
+  if (s.pImportFenceSciSyncInfo) { v.enter(18, -1); VkImportFenceSciSyncInfoNV(v, s.pImportFenceSciSyncInfo); v.leave(); }
   if (!s.pImportFenceSciSyncInfo) v.badPointer("VUID-vkImportFenceSciSyncFenceNV-pImportFenceSciSyncInfo-parameter", "pImportFenceSciSyncInfo", s.pImportFenceSciSyncInfo);
 }
 function vkImportFenceSciSyncObjNV(v: Visitor, s: T.CommandArguments["vkImportFenceSciSyncObjNV"]): void {
-  v.handle(rules35, -1, s.device);
-  if (s.pImportFenceSciSyncInfo) { v.enter("pImportFenceSciSyncInfo", -1, "->"); VkImportFenceSciSyncInfoNV(v, s.pImportFenceSciSyncInfo); v.leave(); }
+  if (!v.hasDevice()) v.handle(rules35, -1, s.device);
+  if (s.pImportFenceSciSyncInfo) { v.enter(18, -1); VkImportFenceSciSyncInfoNV(v, s.pImportFenceSciSyncInfo); v.leave(); }
   if (!s.pImportFenceSciSyncInfo) v.badPointer("VUID-vkImportFenceSciSyncObjNV-pImportFenceSciSyncInfo-parameter", "pImportFenceSciSyncInfo", s.pImportFenceSciSyncInfo);
 }
 function vkGetFenceSciSyncFenceNV(v: Visitor, s: T.CommandArguments["vkGetFenceSciSyncFenceNV"]): void {
-  v.handle(rules36, -1, s.device);
-  if (s.pGetSciSyncHandleInfo) { v.enter("pGetSciSyncHandleInfo", -1, "->"); VkFenceGetSciSyncInfoNV(v, s.pGetSciSyncHandleInfo); v.leave(); }
+  if (!v.hasDevice()) v.handle(rules36, -1, s.device);
+  if (s.pGetSciSyncHandleInfo) { v.enter(19, -1); VkFenceGetSciSyncInfoNV(v, s.pGetSciSyncHandleInfo); v.leave(); }
   if (!s.pGetSciSyncHandleInfo) v.badPointer("VUID-vkGetFenceSciSyncFenceNV-pGetSciSyncHandleInfo-parameter", "pGetSciSyncHandleInfo", s.pGetSciSyncHandleInfo);
   if (!s.pHandle) v.badPointer("VUID-vkGetFenceSciSyncFenceNV-pHandle-parameter", "pHandle", s.pHandle);
 }
 function vkGetFenceSciSyncObjNV(v: Visitor, s: T.CommandArguments["vkGetFenceSciSyncObjNV"]): void {
-  v.handle(rules37, -1, s.device);
-  if (s.pGetSciSyncHandleInfo) { v.enter("pGetSciSyncHandleInfo", -1, "->"); VkFenceGetSciSyncInfoNV(v, s.pGetSciSyncHandleInfo); v.leave(); }
+  if (!v.hasDevice()) v.handle(rules37, -1, s.device);
+  if (s.pGetSciSyncHandleInfo) { v.enter(19, -1); VkFenceGetSciSyncInfoNV(v, s.pGetSciSyncHandleInfo); v.leave(); }
   if (!s.pGetSciSyncHandleInfo) v.badPointer("VUID-vkGetFenceSciSyncObjNV-pGetSciSyncHandleInfo-parameter", "pGetSciSyncHandleInfo", s.pGetSciSyncHandleInfo);
   if (!s.pHandle) v.badPointer("VUID-vkGetFenceSciSyncObjNV-pHandle-parameter", "pHandle", s.pHandle);
 }
 function vkGetPhysicalDeviceSciSyncAttributesNV(v: Visitor, s: T.CommandArguments["vkGetPhysicalDeviceSciSyncAttributesNV"]): void {
   v.handle(rules38, -1, s.physicalDevice);
-  if (s.pSciSyncAttributesInfo) { v.enter("pSciSyncAttributesInfo", -1, "->"); VkSciSyncAttributesInfoNV(v, s.pSciSyncAttributesInfo); v.leave(); }
+  if (s.pSciSyncAttributesInfo) { v.enter(20, -1); VkSciSyncAttributesInfoNV(v, s.pSciSyncAttributesInfo); v.leave(); }
   if (!s.pSciSyncAttributesInfo) v.badPointer("VUID-vkGetPhysicalDeviceSciSyncAttributesNV-pSciSyncAttributesInfo-parameter", "pSciSyncAttributesInfo", s.pSciSyncAttributesInfo);
 }
 function vkCreateSemaphoreSciSyncPoolNV(v: Visitor, s: T.CommandArguments["vkCreateSemaphoreSciSyncPoolNV"]): void {
-  v.handle(rules39, -1, s.device);
-  if (s.pCreateInfo) { v.enter("pCreateInfo", -1, "->"); VkSemaphoreSciSyncPoolCreateInfoNV(v, s.pCreateInfo); v.leave(); }
+  if (!v.hasDevice()) v.handle(rules39, -1, s.device);
+  if (s.pCreateInfo) { v.enter(0, -1); VkSemaphoreSciSyncPoolCreateInfoNV(v, s.pCreateInfo); v.leave(); }
   if (!s.pCreateInfo) v.badPointer("VUID-vkCreateSemaphoreSciSyncPoolNV-pCreateInfo-parameter", "pCreateInfo", s.pCreateInfo);
   if (s.pAllocator) { v.mustBe("VUID-vkCreateSemaphoreSciSyncPoolNV-pAllocator-null", "pAllocator", "null", 1); }
   if (s.pAllocator === undefined) v.badPointer("VUID-vkCreateSemaphoreSciSyncPoolNV-pAllocator-null", "pAllocator", s.pAllocator);
   if (!s.pSemaphorePool) v.badPointer("VUID-vkCreateSemaphoreSciSyncPoolNV-pSemaphorePool-parameter", "pSemaphorePool", s.pSemaphorePool);
 }
 function vkDestroySemaphoreSciSyncPoolNV(v: Visitor, s: T.CommandArguments["vkDestroySemaphoreSciSyncPoolNV"]): void {
-  if (s.pAllocator) { v.enter("pAllocator", -1, "->"); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
+  if (s.pAllocator) { v.enter(1, -1); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
 }
 function vkCreateCommandPool(v: Visitor, s: T.CommandArguments["vkCreateCommandPool"]): void {
-  if (s.pCreateInfo) { v.enter("pCreateInfo", -1, "->"); VkCommandPoolCreateInfo(v, s.pCreateInfo); v.leave(); }
-  if (s.pAllocator) { v.enter("pAllocator", -1, "->"); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
+  if (s.pCreateInfo) { v.enter(0, -1); VkCommandPoolCreateInfo(v, s.pCreateInfo); v.leave(); }
+  if (s.pAllocator) { v.enter(1, -1); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
 }
 function vkDestroyCommandPool(v: Visitor, s: T.CommandArguments["vkDestroyCommandPool"]): void {
-  if (s.pAllocator) { v.enter("pAllocator", -1, "->"); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
+  if (s.pAllocator) { v.enter(1, -1); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
 }
 function vkAllocateCommandBuffers(v: Visitor, s: T.CommandArguments["vkAllocateCommandBuffers"]): void {
-  if (s.pAllocateInfo) { v.enter("pAllocateInfo", -1, "->"); VkCommandBufferAllocateInfo(v, s.pAllocateInfo); v.leave(); }
+  if (s.pAllocateInfo) { v.enter(21, -1); VkCommandBufferAllocateInfo(v, s.pAllocateInfo); v.leave(); }
 }
 function vkFreeCommandBuffers(_v: Visitor, _s: T.CommandArguments["vkFreeCommandBuffers"]): void {
 }
 function vkBeginCommandBuffer(v: Visitor, s: T.CommandArguments["vkBeginCommandBuffer"]): void {
-  if (s.pBeginInfo) { v.enter("pBeginInfo", -1, "->"); VkCommandBufferBeginInfo(v, s.pBeginInfo); v.leave(); }
+  if (s.pBeginInfo) { v.enter(22, -1); VkCommandBufferBeginInfo(v, s.pBeginInfo); v.leave(); }
 }
 function vkAllocateMemory(v: Visitor, s: T.CommandArguments["vkAllocateMemory"]): void {
-  if (s.pAllocateInfo) { v.enter("pAllocateInfo", -1, "->"); VkMemoryAllocateInfo(v, s.pAllocateInfo); v.leave(); }
-  if (s.pAllocator) { v.enter("pAllocator", -1, "->"); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
+  if (s.pAllocateInfo) { v.enter(21, -1); VkMemoryAllocateInfo(v, s.pAllocateInfo); v.leave(); }
+  if (s.pAllocator) { v.enter(1, -1); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
 }
 function vkFreeMemory(v: Visitor, s: T.CommandArguments["vkFreeMemory"]): void {
-  if (s.pAllocator) { v.enter("pAllocator", -1, "->"); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
+  if (s.pAllocator) { v.enter(1, -1); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
 }
 function vkCreateSwapchainKHR(v: Visitor, s: T.CommandArguments["vkCreateSwapchainKHR"]): void {
-  if (s.pCreateInfo) { v.enter("pCreateInfo", -1, "->"); VkSwapchainCreateInfoKHR(v, s.pCreateInfo); v.leave(); }
-  if (s.pAllocator) { v.enter("pAllocator", -1, "->"); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
+  if (s.pCreateInfo) { v.enter(0, -1); VkSwapchainCreateInfoKHR(v, s.pCreateInfo); v.leave(); }
+  if (s.pAllocator) { v.enter(1, -1); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
 }
 function vkCreateSharedSwapchainsKHR(v: Visitor, s: T.CommandArguments["vkCreateSharedSwapchainsKHR"]): void {
-  if (s.pCreateInfos) { for (let i = 0; i < s.pCreateInfos.length; i++) { const e = s.pCreateInfos[i]!; v.enter("pCreateInfos", i, "."); VkSwapchainCreateInfoKHR(v, e); v.leave(); } }
-  if (s.pAllocator) { v.enter("pAllocator", -1, "->"); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
+  if (s.pCreateInfos) { for (let i = 0; i < s.pCreateInfos.length; i++) { const e = s.pCreateInfos[i]!; v.enter(23, i); VkSwapchainCreateInfoKHR(v, e); v.leave(); } }
+  if (s.pAllocator) { v.enter(1, -1); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
 }
 function vkDestroySwapchainKHR(v: Visitor, s: T.CommandArguments["vkDestroySwapchainKHR"]): void {
-  if (s.pAllocator) { v.enter("pAllocator", -1, "->"); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
+  if (s.pAllocator) { v.enter(1, -1); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
 }
 function vkAcquireNextImageKHR(v: Visitor, s: T.CommandArguments["vkAcquireNextImageKHR"]): void {
-  v.handle(rules40, -1, s.device);
+  if (!v.hasDevice()) v.handle(rules40, -1, s.device);
   v.handle(rules41, -1, s.swapchain);
-  v.handle(rules42, -1, s.semaphore);
-  v.handle(rules43, -1, s.fence);
+  if (s.semaphore !== 0 && !v.isSemaphore(s.semaphore)) v.handle(rules42, -1, s.semaphore);
+  if (s.fence !== 0 && !v.isFence(s.fence)) v.handle(rules43, -1, s.fence);
   if (!s.pImageIndex) v.badPointer("VUID-vkAcquireNextImageKHR-pImageIndex-parameter", "pImageIndex", s.pImageIndex);
 }
 function vkAcquireNextImage2KHR(v: Visitor, s: T.CommandArguments["vkAcquireNextImage2KHR"]): void {
-  v.handle(rules44, -1, s.device);
-  if (s.pAcquireInfo) { v.enter("pAcquireInfo", -1, "->"); VkAcquireNextImageInfoKHR(v, s.pAcquireInfo); v.leave(); }
+  if (!v.hasDevice()) v.handle(rules44, -1, s.device);
+  if (s.pAcquireInfo) { v.enter(24, -1); VkAcquireNextImageInfoKHR(v, s.pAcquireInfo); v.leave(); }
   if (!s.pAcquireInfo) v.badPointer("VUID-vkAcquireNextImage2KHR-pAcquireInfo-parameter", "pAcquireInfo", s.pAcquireInfo);
   if (!s.pImageIndex) v.badPointer("VUID-vkAcquireNextImage2KHR-pImageIndex-parameter", "pImageIndex", s.pImageIndex);
 }
 function vkQueuePresentKHR(v: Visitor, s: T.CommandArguments["vkQueuePresentKHR"]): void {
-  v.handle(rules45, -1, s.queue);
-  if (s.pPresentInfo) { v.enter("pPresentInfo", -1, "->"); VkPresentInfoKHR(v, s.pPresentInfo); v.leave(); }
+  if (!v.hasDevice()) v.handle(rules45, -1, s.queue);
+  if (s.pPresentInfo) { v.enter(25, -1); VkPresentInfoKHR(v, s.pPresentInfo); v.leave(); }
   if (!s.pPresentInfo) v.badPointer("VUID-vkQueuePresentKHR-pPresentInfo-parameter", "pPresentInfo", s.pPresentInfo);
 }
 function vkReleaseSwapchainImagesKHR(v: Visitor, s: T.CommandArguments["vkReleaseSwapchainImagesKHR"]): void {
-  if (s.pReleaseInfo) { v.enter("pReleaseInfo", -1, "->"); VkReleaseSwapchainImagesInfoKHR(v, s.pReleaseInfo); v.leave(); }
+  if (s.pReleaseInfo) { v.enter(26, -1); VkReleaseSwapchainImagesInfoKHR(v, s.pReleaseInfo); v.leave(); }
 }
 function vkWaitForPresentKHR(_v: Visitor, _s: T.CommandArguments["vkWaitForPresentKHR"]): void {
 }
 function vkWaitForPresent2KHR(v: Visitor, s: T.CommandArguments["vkWaitForPresent2KHR"]): void {
-  if (s.pPresentWait2Info) { v.enter("pPresentWait2Info", -1, "->"); VkPresentWait2InfoKHR(v, s.pPresentWait2Info); v.leave(); }
+  if (s.pPresentWait2Info) { v.enter(27, -1); VkPresentWait2InfoKHR(v, s.pPresentWait2Info); v.leave(); }
 }
 function vkSetDebugUtilsObjectNameEXT(v: Visitor, s: T.CommandArguments["vkSetDebugUtilsObjectNameEXT"]): void {
-  if (s.pNameInfo) { v.enter("pNameInfo", -1, "->"); VkDebugUtilsObjectNameInfoEXT(v, s.pNameInfo); v.leave(); }
+  if (s.pNameInfo) { v.enter(28, -1); VkDebugUtilsObjectNameInfoEXT(v, s.pNameInfo); v.leave(); }
 }
 function vkQueueBeginDebugUtilsLabelEXT(v: Visitor, s: T.CommandArguments["vkQueueBeginDebugUtilsLabelEXT"]): void {
-  if (s.pLabelInfo) { v.enter("pLabelInfo", -1, "->"); VkDebugUtilsLabelEXT(v, s.pLabelInfo); v.leave(); }
+  if (s.pLabelInfo) { v.enter(29, -1); VkDebugUtilsLabelEXT(v, s.pLabelInfo); v.leave(); }
 }
 function vkQueueEndDebugUtilsLabelEXT(_v: Visitor, _s: T.CommandArguments["vkQueueEndDebugUtilsLabelEXT"]): void {
 }
 function vkQueueInsertDebugUtilsLabelEXT(v: Visitor, s: T.CommandArguments["vkQueueInsertDebugUtilsLabelEXT"]): void {
-  if (s.pLabelInfo) { v.enter("pLabelInfo", -1, "->"); VkDebugUtilsLabelEXT(v, s.pLabelInfo); v.leave(); }
+  if (s.pLabelInfo) { v.enter(29, -1); VkDebugUtilsLabelEXT(v, s.pLabelInfo); v.leave(); }
 }
 
 export const walkedStructs: readonly (keyof T.Structs)[] = ["VkD3D12FenceSubmitInfoKHR", "VkTimelineSemaphoreSubmitInfo", "VkDeviceGroupSubmitInfo", "VkProtectedSubmitInfo", "VkWin32KeyedMutexAcquireReleaseInfoKHR", "VkWin32KeyedMutexAcquireReleaseInfoNV", "VkDeviceGroupBindSparseInfo", "VkSemaphoreSubmitInfo", "VkRenderPassStripeSubmitInfoARM", "VkSemaphoreTypeCreateInfo", "VkExportSemaphoreCreateInfo", "VkExportSemaphoreWin32HandleInfoKHR", "VkExportSemaphoreSciSyncInfoNV", "VkSemaphoreSciSyncCreateInfoNV", "VkExportMetalObjectCreateInfoEXT", "VkImportMetalSharedEventInfoEXT", "VkExportFenceCreateInfo", "VkExportFenceWin32HandleInfoKHR", "VkExportFenceSciSyncInfoNV", "VkPresentIdKHR", "VkPresentId2KHR", "VkSwapchainPresentFenceInfoKHR", "VkImportMemoryWin32HandleInfoKHR", "VkMemoryAllocateFlagsInfo", "VkDeviceGroupDeviceCreateInfo", "VkDeviceSemaphoreSciSyncPoolReservationCreateInfoNV", "VkPhysicalDeviceFeatures", "VkPhysicalDeviceFeatures2", "VkPhysicalDeviceVulkan12Features", "VkPhysicalDeviceVulkan13Features", "VkPhysicalDeviceTimelineSemaphoreFeatures", "VkPhysicalDeviceSynchronization2Features", "VkPhysicalDeviceConditionalRenderingFeaturesEXT", "VkPhysicalDeviceFragmentDensityMapFeaturesEXT", "VkPhysicalDeviceTransformFeedbackFeaturesEXT", "VkPhysicalDeviceMeshShaderFeaturesEXT", "VkPhysicalDeviceMeshShaderFeaturesNV", "VkPhysicalDeviceSubpassShadingFeaturesHUAWEI", "VkPhysicalDeviceInvocationMaskFeaturesHUAWEI", "VkPhysicalDeviceShadingRateImageFeaturesNV", "VkPhysicalDeviceFragmentShadingRateFeaturesKHR", "VkPhysicalDeviceRayTracingPipelineFeaturesKHR", "VkPhysicalDeviceAccelerationStructureFeaturesKHR", "VkPhysicalDeviceRayTracingMaintenance1FeaturesKHR", "VkPhysicalDeviceOpacityMicromapFeaturesEXT", "VkPhysicalDevicePresentIdFeaturesKHR", "VkPhysicalDevicePresentId2FeaturesKHR", "VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR", "VkPhysicalDeviceExternalSciSyncFeaturesNV", "VkPhysicalDeviceExternalSciSync2FeaturesNV", "StackFrame", "VkApplicationInfo", "VkInstanceCreateInfo", "VkAllocationCallbacks", "VkDeviceQueueCreateInfo", "VkDeviceCreateInfo", "VkDeviceQueueInfo2", "VkSubmitInfo", "VkCommandBufferSubmitInfo", "VkSubmitInfo2", "VkSparseMemoryBind", "VkSparseBufferMemoryBindInfo", "VkSparseImageOpaqueMemoryBindInfo", "VkSparseImageMemoryBind", "VkSparseImageMemoryBindInfo", "VkBindSparseInfo", "VkSemaphoreCreateInfo", "VkSemaphoreSignalInfo", "VkSemaphoreWaitInfo", "VkFenceCreateInfo", "VkDeviceEventInfoEXT", "VkDisplayEventInfoEXT", "VkLatencySleepInfoNV", "VkImportSemaphoreWin32HandleInfoKHR", "VkSemaphoreGetWin32HandleInfoKHR", "VkImportSemaphoreFdInfoKHR", "VkSemaphoreGetFdInfoKHR", "VkImportFenceWin32HandleInfoKHR", "VkFenceGetWin32HandleInfoKHR", "VkImportFenceFdInfoKHR", "VkFenceGetFdInfoKHR", "VkImportSemaphoreSciSyncInfoNV", "VkSemaphoreGetSciSyncInfoNV", "VkImportFenceSciSyncInfoNV", "VkFenceGetSciSyncInfoNV", "VkSciSyncAttributesInfoNV", "VkSemaphoreSciSyncPoolCreateInfoNV", "VkCommandPoolCreateInfo", "VkCommandBufferAllocateInfo", "VkCommandBufferBeginInfo", "VkMemoryAllocateInfo", "VkSwapchainCreateInfoKHR", "VkAcquireNextImageInfoKHR", "VkPresentInfoKHR", "VkReleaseSwapchainImagesInfoKHR", "VkPresentWait2InfoKHR", "VkDebugUtilsObjectNameInfoEXT", "VkDebugUtilsLabelEXT"];

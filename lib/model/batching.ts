@@ -25,22 +25,15 @@ export function beginBatch(lane: Lane, call: Call, index: number): Batch {
 
 export function endBatch(batch: Batch): void {
   enqueue(batch);
-  for (let each = batch.firstOperation; each !== undefined; each = each.next) {
-    if (each.kind === "unlock" || (each.kind === "signal" && each.payload?.shared)) expose(batch);
-  }
+  if (batch.showsOutside) expose(batch);
 }
 
 function append(operation: Operation): void {
-  const { batch, object } = operation;
+  const { batch } = operation;
   if (batch.lastOperation === undefined) batch.firstOperation = operation;
   else batch.lastOperation.next = operation;
   batch.lastOperation = operation;
-
-  const { uses } = object;
-  let place = 0;
-  while (place < uses.length && uses[place]?.batch.lane !== batch.lane && !uses[place]?.batch.finished) place++;
-  if (place < uses.length) operation.replacedUse = uses[place];
-  uses[place] = operation;
+  operation.replacedUse = operation.object.addUse(operation);
 }
 
 function operationOn<Target extends SyncObject>(
@@ -53,18 +46,16 @@ function operationOn<Target extends SyncObject>(
 }
 
 function setValue(operation: SyncOperation, value: U64 | undefined): void {
-  operation.hasValue = value !== undefined;
-  operation.value = value ?? 0;
+  if (value === undefined) operation.hasValue = false;
+  else operation.value = value;
 }
 
-function noteInUse(operation: SyncOperation): void {
-  const { payload, value } = operation;
-  if (value > payload.highestInUse) payload.highestInUse = value;
-  if (operation.kind !== "wait" || !operation.hasValue) return;
+function noteWait(wait: SyncOperation): void {
+  const { payload, value } = wait;
   const { lowestWait, highestWait } = payload;
-  if (lowestWait === undefined || lowestWait.batch.finished || value < lowestWait.value) payload.lowestWait = operation;
-  if (highestWait === undefined || highestWait.batch.finished || value >= highestWait.value)
-    payload.highestWait = operation;
+  if (value > payload.highestInUse) payload.highestInUse = value;
+  if (lowestWait === undefined || value < lowestWait.value) payload.lowestWait = wait;
+  if (highestWait === undefined || value >= highestWait.value) payload.highestWait = wait;
 }
 
 function setSignal(signal: SyncOperation): void {
@@ -72,6 +63,17 @@ function setSignal(signal: SyncOperation): void {
   signal.value = ++payload.signalCount;
   signal.replacedOperation = payload.signal;
   payload.signal = signal;
+  if (payload.shared) signal.batch.showsOutside = true;
+}
+
+function takeSignal(listener: OperationListener, wait: SyncOperation<Semaphore>): void {
+  const { payload } = wait;
+  wait.provider = payload.signal;
+  wait.value = payload.signal?.value ?? payload.signalCount + 1;
+  listener.binaryWait(wait);
+  wait.replacedOperation = payload.lastWait;
+  payload.lastWait = wait;
+  payload.signal = undefined;
 }
 
 export function addWait(
@@ -83,21 +85,13 @@ export function addWait(
   stages: U64,
 ): void {
   const wait = operationOn("wait", batch, semaphore, index);
-  const { payload } = wait;
   wait.stages = stages;
-  if (!isOrdinary(stages, batch.lane.queue?.missingStages ?? 0)) listener.stages(wait);
-  if (payload.counts) {
+  if (!isOrdinary(stages, batch.lane.missingStages)) listener.stages(wait);
+  if (wait.payload.counts) {
     setValue(wait, value);
     listener.counterWait(wait);
-    noteInUse(wait);
-  } else {
-    wait.provider = payload.signal;
-    wait.value = payload.signal?.value ?? payload.signalCount + 1;
-    listener.binaryWait(wait);
-    wait.replacedOperation = payload.lastWait;
-    payload.lastWait = wait;
-    payload.signal = undefined;
-  }
+    if (value !== undefined) noteWait(wait);
+  } else takeSignal(listener, wait);
   if (semaphore.temporary !== undefined) {
     wait.endedTemporary = true;
     semaphore.temporary = undefined;
@@ -114,13 +108,15 @@ export function addSignal(
   stages: U64,
 ): void {
   const signal = operationOn("signal", batch, semaphore, index);
+  const { payload } = signal;
   signal.stages = stages;
-  if (!isOrdinary(stages, batch.lane.queue?.missingStages ?? 0)) listener.stages(signal);
-  if (signal.payload.counts) {
+  if (stages !== ALL_STAGES && !isOrdinary(stages, batch.lane.missingStages)) listener.stages(signal);
+  if (payload.counts) {
     setValue(signal, value);
     listener.counterSignal(signal);
-    noteInUse(signal);
-    if (signal.hasValue) signal.payload.signals.add(signal);
+    if (signal.value > payload.highestInUse) payload.highestInUse = signal.value;
+    if (value !== undefined) payload.signals.add(signal);
+    if (payload.shared) batch.showsOutside = true;
   } else {
     listener.binarySignal(signal);
     setSignal(signal);
@@ -161,13 +157,13 @@ export function addMutexOperation(
   operation.value = key;
   operation.provider = memory.mutex.last;
   memory.mutex.last = operation;
+  if (kind === "unlock") batch.showsOutside = true;
   append(operation);
 }
 
 function undoOperation(operation: Operation): void {
   const { object, payload, replacedUse } = operation;
-  const place = object.uses.indexOf(operation);
-  if (place >= 0 && replacedUse !== undefined) object.uses[place] = replacedUse;
+  if (replacedUse !== undefined) object.uses = object.uses.map((use) => (use === operation ? replacedUse : use));
   if (object instanceof Memory && object.mutex?.last === operation) object.mutex.last = operation.provider;
   if (object instanceof SyncObject && operation.endedTemporary) object.temporary = payload;
   if (payload === undefined || payload.counts) return;

@@ -6,14 +6,13 @@ import type { Exports } from "./exports.ts";
 
 /** What effects need beyond their own call. */
 export interface World {
-  readonly listener: OperationListener;
   readonly exports: Exports;
 }
 
 /** How a command of a device changes the model. */
 export interface Effect<Arguments> {
   /** When the call begins, after the rules have seen its arguments. */
-  begin?(args: Arguments, call: Call, device: Device, world: World): void;
+  begin?(args: Arguments, call: Call, device: Device, listener: OperationListener): void;
   /** When it has returned, and succeeded. */
   end?(args: Arguments, call: Call, device: Device, world: World): void;
 }

@@ -1,55 +1,51 @@
 import type { U64 } from "../generated/types.ts";
 
-const CACHE_SIZE = 16;
-
-/** Handles are mostly aligned pointers or counters. */
-function placeOf(handle: number): number {
-  const low = handle | 0;
-  return (low ^ (low >> 4) ^ (low >> 8)) & (CACHE_SIZE - 1);
-}
-
 /**
- * Objects by their handles. A handle is rarely a small integer, and a Map is slow with any other number. A call looks
- * up the same few handles several times, and so does the next call, so those are kept at hand.
+ * Objects by their handles. A handle is rarely a small integer, and a Map is slow with any other number, so objects are
+ * also filed under the low half of theirs. The last one is kept at hand, as it is often asked for again.
  */
-export class HandleMap<Value> {
+export class HandleMap<Value extends { readonly handle: U64 }> {
   private readonly map = new Map<U64, Value>();
-  private readonly handles = new Float64Array(CACHE_SIZE).fill(-1);
-  private readonly objects: (Value | undefined)[] = Array.from({ length: CACHE_SIZE });
+  /** Of the objects that share a low half, it holds one at most. */
+  private readonly byLowHalf = new Map<number, Value>();
+  private lastHandle = Number.NaN;
+  private last: Value | undefined = undefined;
 
   get size(): number {
     return this.map.size;
   }
 
   get(handle: U64): Value | undefined {
-    if (typeof handle !== "number") return this.map.get(handle);
-    const place = placeOf(handle);
-    return this.handles[place] === handle ? this.objects[place] : this.fetch(handle, place);
+    return handle === this.lastHandle ? this.last : this.fetch(handle);
   }
 
   set(handle: U64, object: Value): void {
     this.map.set(handle, object);
-    if (typeof handle === "number") this.fetch(handle, placeOf(handle));
+    if (typeof handle === "number") this.byLowHalf.set(handle | 0, object);
+    this.fetch(handle);
   }
 
   delete(handle: U64): void {
     this.map.delete(handle);
-    if (typeof handle === "number") this.fetch(handle, placeOf(handle));
+    if (typeof handle === "number") this.byLowHalf.delete(handle | 0);
+    this.fetch(handle);
   }
 
   clear(): void {
     this.map.clear();
-    this.objects.fill(undefined);
+    this.byLowHalf.clear();
+    this.last = undefined;
   }
 
   values(): IterableIterator<Value> {
     return this.map.values();
   }
 
-  private fetch(handle: number, place: number): Value | undefined {
-    const object = this.map.get(handle);
-    this.handles[place] = handle;
-    this.objects[place] = object;
-    return object;
+  private fetch(handle: U64): Value | undefined {
+    if (typeof handle !== "number") return this.map.get(handle);
+    const likely = this.byLowHalf.get(handle | 0);
+    this.lastHandle = handle;
+    this.last = likely !== undefined && likely.handle === handle ? likely : this.map.get(handle);
+    return this.last;
   }
 }

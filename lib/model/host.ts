@@ -15,50 +15,69 @@ export function resetFence(fence: Fence, call: Call): void {
   fence.temporary = undefined;
   fence.permanent.signal = undefined;
   fence.permanent.clearedBy = call;
-  fence.uses = [];
+  fence.dropUses();
 }
 
-function signalled(payload: Payload, signal: Operation | undefined, call: Call): void {
-  if (signal === undefined) distrust(payload, call);
-  else finish(signal.batch);
+/** What a fence held when a wait for it began. Before that returns, another thread may reset it and submit it again. */
+interface Awaited {
+  readonly payload: Payload;
+  readonly before: Operation | undefined;
+  readonly signalCount: number;
+}
+
+function sawFence({ payload, before, signalCount }: Awaited, call: Call): void {
+  const signal = before ?? payload.signal;
+  // Of several signals that were submitted during the wait, it need not have been the last that ended it.
+  if (before === undefined && payload.signalCount > signalCount + 1) expose(signal?.batch);
+  else if (signal !== undefined) finish(signal.batch);
+  else if ((payload.clearedBy?.number ?? 0) < call.number) distrust(payload, call);
+}
+
+function sawAnyFence(fences: readonly Awaited[]): void {
+  if (fences.some(({ before, payload }) => before?.batch.finished && !payload.shared)) return;
+  const candidates = fences.flatMap(({ before, payload }) => {
+    const signal = before ?? payload.signal;
+    return payload.shared || signal?.batch.resolved ? [signal] : [];
+  });
+  if (candidates.length === 1) finish(candidates[0]?.batch);
+  else for (const signal of candidates) expose(signal?.batch);
 }
 
 function waitForFences(handles: readonly U64[], all: boolean, call: Call, device: Device): void {
-  const payloads = handles.flatMap((handle) => device.fences.get(handle)?.payload ?? []);
-  // Before the wait returns, another thread may already have reset a fence and submitted it again.
-  const before = payloads.map((payload) => payload.signal);
-  const counts = payloads.map((payload) => payload.signalCount);
+  const fences: Awaited[] = [];
+  for (let i = 0; i < handles.length; i++) {
+    const payload = device.fences.get(handles[i] as U64)?.payload;
+    if (payload !== undefined)
+      fences[fences.length] = { payload, before: payload.signal, signalCount: payload.signalCount };
+  }
   call.settle = (succeeded) => {
     if (!succeeded) return;
-    const signals = payloads.map((payload, i) => before[i] ?? payload.signal);
-    const seen = (i: number): void => {
-      const payload = payloads[i] as Payload;
-      // Of several signals that were submitted during the wait, it need not have been the last that ended it.
-      if (before[i] === undefined && payload.signalCount > (counts[i] as number) + 1) expose(payload.signal?.batch);
-      else if (signals[i] !== undefined || (payload.clearedBy?.number ?? 0) < call.number)
-        signalled(payload, signals[i], call);
-    };
-    if (all || payloads.length === 1) return payloads.forEach((_, i) => void seen(i));
-    if (before.some((signal, i) => signal?.batch.finished && !payloads[i]?.shared)) return;
-    const candidates = signals.filter((signal, i) => payloads[i]?.shared || signal?.batch.resolved);
-    if (candidates.length === 1) finish(candidates[0]?.batch);
-    else for (const signal of candidates) expose(signal?.batch);
+    if (!all && fences.length > 1) sawAnyFence(fences);
+    else for (let i = 0; i < fences.length; i++) sawFence(fences[i] as Awaited, call);
   };
 }
 
 /** A wait for any of several ends for a reason that it does not tell, unless only one was possible. */
-function waitedForSemaphores(info: VkSemaphoreWaitInfo, call: Call, device: Device): void {
+function waitedForAny(info: VkSemaphoreWaitInfo, call: Call, device: Device): void {
   const waits = (info.pSemaphores ?? NONE).flatMap((handle, i) => {
     const payload = device.semaphores.get(handle)?.payload;
     const value = info.pValues?.[i];
     return payload?.counts && value !== undefined ? [{ payload, value }] : [];
   });
-  const any = (info.flags & VK_SEMAPHORE_WAIT_ANY_BIT) !== 0 && info.semaphoreCount > 1;
-  if (any && waits.some(({ payload, value }) => payload.value >= value && !payload.shared)) return;
-  const possible = any ? waits.filter(({ payload, value }) => payload.shared || payload.promised >= value) : waits;
+  if (waits.some(({ payload, value }) => payload.value >= value && !payload.shared)) return;
+  const possible = waits.filter(({ payload, value }) => payload.shared || payload.promised >= value);
   for (const { payload, value } of possible) {
-    if (!any || possible.length === 1) reach(payload, value, call);
+    if (possible.length === 1) reach(payload, value, call);
     else if (payload.value < value) expose(payload.signals.atLeast(value)?.batch);
+  }
+}
+
+function waitedForAll({ pSemaphores, pValues }: VkSemaphoreWaitInfo, call: Call, device: Device): void {
+  const handles = pSemaphores ?? NONE;
+  for (let i = 0; i < handles.length; i++) {
+    const payload = device.semaphores.get(handles[i] as U64)?.payload;
+    const value = pValues?.[i];
+    if (payload?.counts && value !== undefined) reach(payload, value, call);
   }
 }
 
@@ -93,7 +112,10 @@ export const hostEffects: Effects = {
   },
   vkWaitSemaphores: {
     end({ pWaitInfo }, call, device) {
-      if (pWaitInfo) waitedForSemaphores(pWaitInfo, call, device);
+      if (!pWaitInfo) return;
+      const any = (pWaitInfo.flags & VK_SEMAPHORE_WAIT_ANY_BIT) !== 0 && pWaitInfo.semaphoreCount > 1;
+      if (any) waitedForAny(pWaitInfo, call, device);
+      else waitedForAll(pWaitInfo, call, device);
     },
   },
   vkGetSemaphoreCounterValue: {
@@ -118,8 +140,9 @@ export const hostEffects: Effects = {
   vkGetFenceStatus: { begin: (args, call, device) => waitForFences([args.fence], true, call, device) },
   vkResetFences: {
     end({ pFences }, call, device) {
-      for (const handle of pFences ?? NONE) {
-        const fence = device.fences.get(handle);
+      const handles = pFences ?? NONE;
+      for (let i = 0; i < handles.length; i++) {
+        const fence = device.fences.get(handles[i] as U64);
         if (fence) resetFence(fence, call);
       }
     },

@@ -2,8 +2,9 @@
 import * as Vk from "../generated/enums.ts";
 import type { CommandArguments, U64 } from "../generated/types.ts";
 import { undoSubmission } from "./batching.ts";
-import type { Call, CommandName } from "./call.ts";
+import type { Call, CallNotes, CommandName } from "./call.ts";
 import { creationEffects } from "./creation.ts";
+import type { Device } from "./device.ts";
 import type { Effect, Effects, World } from "./effect.ts";
 import type { OperationListener } from "./events.ts";
 import { Exports } from "./exports.ts";
@@ -27,7 +28,9 @@ const effects: Effects = {
 export type AnyEffect = Effect<CommandArguments[CommandName]>;
 
 export function effectOf(name: CommandName): AnyEffect {
-  return (effects[name] ?? {}) as AnyEffect;
+  // All get one shape, so that reading a member is quick whatever the command.
+  const { begin, end } = (effects[name] ?? {}) as AnyEffect;
+  return { begin, end };
 }
 
 /** A present that fails in one of these ways has still waited on its semaphores and taken its images. */
@@ -37,8 +40,30 @@ const PRESENTED: readonly number[] = [
   Vk.VK_ERROR_FULL_SCREEN_EXCLUSIVE_MODE_LOST_EXT,
 ];
 
+/** Of a call that has returned something other than VK_SUCCESS. */
+function tookEffect({ name, result }: Call): boolean {
+  return result === Vk.VK_SUBOPTIMAL_KHR || (name === "vkQueuePresentKHR" && PRESENTED.includes(result));
+}
+
+/** Of a call that is not made on a queue. */
+function deviceOf({ process, arguments: args }: Call): Device | undefined {
+  const { device, commandBuffer } = args as { device?: U64; commandBuffer?: U64 };
+  if (device !== undefined) return process.devices.get(device);
+  return commandBuffer === undefined ? undefined : process.commandBuffers.get(commandBuffer)?.device;
+}
+
+function addNotes(call: Call, notes: CallNotes): void {
+  for (const { semaphore, value } of notes.counters ?? []) {
+    const payload = call.device?.semaphores.get(semaphore)?.payload;
+    if (payload === undefined) continue;
+    payload.counter = value;
+    payload.counterCall = call;
+  }
+  call.notes = call.notes === undefined ? notes : { ...call.notes, ...notes };
+  call.thread.notes = undefined;
+}
+
 export class Model implements World {
-  readonly listener: OperationListener;
   readonly exports = new Exports();
   /** The processes that are attached, by the numbers that their frames carry. */
   readonly processes = new Map<number, Process>();
@@ -46,10 +71,6 @@ export class Model implements World {
   clock = 0;
   /** The open calls, and the threads that are in a loop of waits. While there are any, the clock has to run. */
   waiting = 0;
-
-  constructor(listener: OperationListener) {
-    this.listener = listener;
-  }
 
   /** A call begins. This finds its device, and changes nothing that a rule would judge it by. */
   open(call: Call): void {
@@ -60,38 +81,33 @@ export class Model implements World {
     this.waiting++;
     if (thread.retry === undefined) thread.since = this.clock;
 
-    const handles = call.arguments as { queue?: U64; device?: U64; commandBuffer?: U64 };
-    if (handles.queue !== undefined) {
-      call.queue = process.queues.get(handles.queue);
+    const handle = (call.arguments as { queue?: U64 }).queue;
+    if (handle === undefined) call.device = deviceOf(call);
+    else {
+      call.queue = process.queues.get(handle);
       call.device = call.queue?.device;
-    } else if (handles.device !== undefined) call.device = process.devices.get(handles.device);
-    else if (handles.commandBuffer !== undefined)
-      call.device = process.commandBuffers.get(handles.commandBuffer)?.device;
+    }
     this.takeNotes(call);
   }
 
   /** The rules have seen the call, and the driver is about to. */
-  begin(call: Call, effect: AnyEffect): void {
-    if (effect.begin && call.device && call.arguments) effect.begin(call.arguments, call, call.device, this);
+  begin(call: Call, { begin }: AnyEffect, listener: OperationListener): void {
+    const { device, arguments: args } = call;
+    if (begin !== undefined && device !== undefined && args !== undefined) begin(args, call, device, listener);
   }
 
   /** The call has returned, with its `result` and `output` set. */
-  end(call: Call, effect: AnyEffect): void {
-    const { result, device, thread } = call;
-    const succeeded =
-      result === Vk.VK_SUCCESS ||
-      result === Vk.VK_SUBOPTIMAL_KHR ||
-      (call.name === "vkQueuePresentKHR" && PRESENTED.includes(result));
-    if (!succeeded || thread.retry !== undefined || call.name === "vkGetSemaphoreCounterValue") this.follow(call);
-    else call.process.progressed = this.clock;
-
-    if (!succeeded) undoSubmission(call);
-    call.settle?.(succeeded);
-    if (device === undefined) {
-      if (succeeded) endInstanceCommand(call);
-    } else if (succeeded) {
-      if (effect.end && call.arguments) effect.end(call.arguments, call, device, this);
-    } else if (result === Vk.VK_ERROR_DEVICE_LOST && !device.lost) loseDevice(device, call);
+  end(call: Call, { end }: AnyEffect): void {
+    const { result, device, thread, settle, arguments: args } = call;
+    if (result !== Vk.VK_SUCCESS && !tookEffect(call)) {
+      this.fail(call);
+      return;
+    }
+    if (thread.retry !== undefined || call.type.name === "vkGetSemaphoreCounterValue") this.follow(call);
+    else thread.process.progressed = this.clock;
+    if (settle !== undefined) settle(true);
+    if (device === undefined) endInstanceCommand(call);
+    else if (end !== undefined && args !== undefined) end(args, call, device, this);
   }
 
   /** Nothing more will be asked about the call's arguments. */
@@ -129,16 +145,16 @@ export class Model implements World {
 
   /** Gives a call the notes that its thread has sent since it last began or returned from one. */
   takeNotes(call: Call): void {
-    const { thread, device } = call;
-    if (thread.notes === undefined) return;
-    for (const { semaphore, value } of thread.notes.counters ?? []) {
-      const payload = device?.semaphores.get(semaphore)?.payload;
-      if (payload === undefined) continue;
-      payload.counter = value;
-      payload.counterCall = call;
-    }
-    call.notes = { ...call.notes, ...thread.notes };
-    thread.notes = undefined;
+    const { notes } = call.thread;
+    if (notes !== undefined) addNotes(call, notes);
+  }
+
+  private fail(call: Call): void {
+    const { result, device } = call;
+    this.follow(call);
+    undoSubmission(call);
+    call.settle?.(false);
+    if (result === Vk.VK_ERROR_DEVICE_LOST && device?.lost === false) loseDevice(device, call);
   }
 
   private follow(call: Call): void {

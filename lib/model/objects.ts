@@ -6,26 +6,66 @@ import { VulkanObject } from "./object.ts";
 import type { Payload } from "./payload.ts";
 import type { Operation } from "./work.ts";
 
+function givesWay({ batch }: Operation, later: Operation): boolean {
+  return batch.lane === later.batch.lane || batch.finished;
+}
+
 /** An object that has to stay as it is while work refers to it. */
 export class Resource extends VulkanObject {
   readonly device: Device;
-  /** Its latest use in each lane. */
-  uses: Operation[] = [];
+  // Its latest use in each lane. Most objects are in one lane at a time, and so need no array.
+  private firstUse: Operation | undefined = undefined;
+  private moreUses: Operation[] | undefined = undefined;
 
   constructor(handleType: string, handle: U64, creation: Call, device: Device) {
     super(handleType, handle, creation);
     this.device = device;
   }
 
+  /** Its latest use in each lane. One that has finished may be missing. */
+  get uses(): Operation[] {
+    const more = this.moreUses ?? [];
+    return this.firstUse === undefined ? [...more] : [this.firstUse, ...more];
+  }
+
+  set uses([first, ...more]: readonly Operation[]) {
+    this.firstUse = first;
+    this.moreUses = more.length === 0 ? undefined : more;
+  }
+
+  /** Gives the use whose place it has taken. */
+  addUse(use: Operation): Operation | undefined {
+    const { firstUse } = this;
+    if (firstUse !== undefined && !givesWay(firstUse, use)) return this.addFurtherUse(use);
+    this.firstUse = use;
+    return firstUse;
+  }
+
+  /** Among many objects, a finished use would stay long enough to cost the garbage collector dear. */
+  dropUse(use: Operation): void {
+    if (this.firstUse === use) this.firstUse = undefined;
+  }
+
+  dropUses(): void {
+    this.firstUse = this.moreUses = undefined;
+  }
+
   /** A use that the application has not seen finish. One that it cannot have seen finish is preferred. */
   pendingUse(): Operation | undefined {
-    let exposed: Operation | undefined;
-    for (const use of this.uses) {
-      if (use.batch.finished) continue;
-      if (!use.batch.mayHaveBeenSeen) return use;
-      exposed = use;
-    }
-    return exposed;
+    const { firstUse, moreUses } = this;
+    if (moreUses === undefined) return firstUse?.batch.finished ? undefined : firstUse;
+    const pending = this.uses.filter(({ batch }) => !batch.finished);
+    return pending.find(({ batch }) => !batch.mayHaveBeenSeen) ?? pending.at(-1);
+  }
+
+  private addFurtherUse(use: Operation): Operation | undefined {
+    this.moreUses ??= [];
+    const { moreUses } = this;
+    let place = 0;
+    while (place < moreUses.length && !givesWay(moreUses[place] as Operation, use)) place++;
+    const replaced = place < moreUses.length ? moreUses[place] : undefined;
+    moreUses[place] = use;
+    return replaced;
   }
 }
 

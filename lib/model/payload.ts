@@ -15,39 +15,39 @@ import type { Presentation } from "./swapchain.ts";
 import { higher } from "./values.ts";
 import type { Batch, Lane, Operation } from "./work.ts";
 
-/** The pending signals of a counting payload, by rising value. Finished ones leave lazily. */
+/** The pending signals of a counting payload, by rising value. Finished ones between two pending ones leave later. */
 export class PendingSignals {
-  private signals: Operation[] = [];
+  /** Empty outside `first` to `end`. The room is used again, as an array that shrinks and grows makes garbage. */
+  private readonly signals: (Operation | undefined)[] = [undefined];
   private first = 0;
+  private end = 0;
 
   add(signal: Operation): void {
     const last = this.highest();
-    if (last === undefined || last.value <= signal.value) this.signals.push(signal);
+    if (last === undefined || last.value <= signal.value) this.signals[this.end] = signal;
     else this.signals.splice(this.indexOf(signal.value), 0, signal);
+    this.end++;
+  }
+
+  dropFinished(): void {
+    while (this.first < this.end && this.at(this.first).batch.finished) this.shift();
   }
 
   lowest(): Operation | undefined {
-    const { signals } = this;
-    while (this.first < signals.length && signals[this.first]?.batch.finished) this.first++;
-    if (this.first > 32 && 2 * this.first >= signals.length) {
-      this.signals = signals.slice(this.first);
-      this.first = 0;
-    }
-    return this.first < this.signals.length ? this.signals[this.first] : undefined;
+    this.dropFinished();
+    return this.first < this.end ? this.signals[this.first] : undefined;
   }
 
   highest(): Operation | undefined {
-    const { signals } = this;
-    while (signals.length > this.first) {
-      const last = signals[signals.length - 1];
-      if (!last?.batch.finished) return last;
-      signals.pop();
+    for (; this.end > this.first; this.signals[--this.end] = undefined) {
+      const last = this.at(this.end - 1);
+      if (!last.batch.finished) return last;
     }
     return undefined;
   }
 
   highestResolved(): Operation | undefined {
-    return this.signals.findLast(({ batch }) => batch.resolved && !batch.finished);
+    return this.signals.findLast((signal) => signal?.batch.resolved && !signal.batch.finished);
   }
 
   /** The lowest signal that would end a wait for `value`. */
@@ -62,29 +62,44 @@ export class PendingSignals {
 
   /** Removes the signals below `value`, and adds their batches to `batches`. */
   takeBelow(value: U64, batches: Batch[]): void {
-    for (let lowest = this.lowest(); lowest !== undefined && lowest.value < value; lowest = this.lowest()) {
-      batches.push(lowest.batch);
-      this.first++;
+    while (this.first < this.end && this.at(this.first).value < value) {
+      batches.push(this.at(this.first).batch);
+      this.shift();
     }
   }
 
   all(): Operation[] {
-    return this.signals.slice(this.first).filter((signal) => !signal.batch.finished);
+    return (this.signals.slice(this.first, this.end) as Operation[]).filter((signal) => !signal.batch.finished);
+  }
+
+  private at(index: number): Operation {
+    return this.signals[index] as Operation;
+  }
+
+  private shift(): void {
+    this.signals[this.first++] = undefined;
+    if (this.first === this.end) this.first = this.end = 0;
+    else if (this.first > 256 && 2 * this.first >= this.end) this.moveToFront();
+  }
+
+  private moveToFront(): void {
+    this.signals.splice(0, this.first);
+    this.end -= this.first;
+    this.first = 0;
   }
 
   private scan(from: number, step: 1 | -1): Operation | undefined {
-    for (let i = from; i >= this.first && i < this.signals.length; i += step) {
-      const signal = this.signals[i];
-      if (!signal?.batch.finished) return signal;
+    for (let i = from; i >= this.first && i < this.end; i += step) {
+      if (!this.at(i).batch.finished) return this.at(i);
     }
     return undefined;
   }
 
   private indexOf(value: U64): number {
     let low = this.first;
-    for (let high = this.signals.length; low < high; ) {
+    for (let high = this.end; low < high; ) {
       const middle = (low + high) >>> 1;
-      if ((this.signals[middle]?.value ?? 0) < value) low = middle + 1;
+      if (this.at(middle).value < value) low = middle + 1;
       else high = middle;
     }
     return low;

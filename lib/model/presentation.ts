@@ -9,8 +9,8 @@ import { ALL_STAGES, addAcquireSignal, addFence, addWait, beginBatch, endBatch }
 import type { Call } from "./call.ts";
 import { destroy } from "./creation.ts";
 import type { Device } from "./device.ts";
-import { type Effects, NONE, type World } from "./effect.ts";
-import { UNHEARD } from "./events.ts";
+import { type Effects, NONE } from "./effect.ts";
+import { type OperationListener, UNHEARD } from "./events.ts";
 import { abandon, finish } from "./progress.ts";
 import { Image, Presentation, Swapchain } from "./swapchain.ts";
 import type { Batch } from "./work.ts";
@@ -80,7 +80,7 @@ function presentImages(
   return { presents, undo };
 }
 
-function present(info: VkPresentInfoKHR, call: Call, device: Device, world: World): void {
+function present(info: VkPresentInfoKHR, call: Call, device: Device, listener: OperationListener): void {
   if (call.queue === undefined || device.lost) return;
   const batch = beginBatch(call.queue.lane, call, 0);
   const { presents, undo } = presentImages(info, batch, device);
@@ -89,13 +89,13 @@ function present(info: VkPresentInfoKHR, call: Call, device: Device, world: Worl
     if (semaphore === undefined) return;
     const { payload } = semaphore;
     const { presentation } = payload;
-    addWait(world.listener, batch, semaphore, i, undefined, ALL_STAGES);
+    addWait(listener, batch, semaphore, i, undefined, ALL_STAGES);
     payload.presentation = presents[0];
     undo.unshift(() => Object.assign(payload, { presentation }));
   });
   findChained(info, "VkSwapchainPresentFenceInfoKHR")?.pFences?.forEach((handle, i) => {
     const fence = device.fences.get(handle);
-    if (fence) addFence(world.listener, batch, fence, i);
+    if (fence) addFence(listener, batch, fence, i);
   });
   endBatch(batch);
   for (const each of presents) {
@@ -135,8 +135,8 @@ export const presentationEffects: Effects = {
   vkAcquireNextImageKHR: { end: acquire },
   vkAcquireNextImage2KHR: { end: (args, call, device) => acquire(args.pAcquireInfo, call, device) },
   vkQueuePresentKHR: {
-    begin({ pPresentInfo }, call, device, world) {
-      if (pPresentInfo) present(pPresentInfo, call, device, world);
+    begin({ pPresentInfo }, call, device, listener) {
+      if (pPresentInfo) present(pPresentInfo, call, device, listener);
     },
   },
   vkReleaseSwapchainImagesKHR: {

@@ -45,7 +45,6 @@ export class Process {
   readonly commandBuffers = new HandleMap<CommandBuffer>();
   readonly threads = new Map<number, Thread>();
   readonly sites = new Map<number, Pointee<readonly StackFrame[]>>();
-  private lastThread: Thread | undefined = undefined;
   private sweepAt = MAX_IDLE_THREADS;
 
   constructor(number: number, pid: number, executable: string) {
@@ -59,14 +58,12 @@ export class Process {
   }
 
   thread(id: number): Thread {
-    if (this.lastThread?.id === id) return this.lastThread;
     let thread = this.threads.get(id);
     if (thread === undefined) {
       if (this.threads.size >= this.sweepAt) this.sweep();
       thread = new Thread(this, id);
       this.threads.set(id, thread);
     }
-    this.lastThread = thread;
     return thread;
   }
 

@@ -27,26 +27,36 @@ function unblock(payload: Payload): void {
   payload.blocked = undefined;
 }
 
+/** The signals that an exposed batch waits for may have been submitted since it was exposed. */
+function exposeProviders(batch: Batch): void {
+  for (let each = batch.firstOperation; each !== undefined; each = each.next) expose(providerOf(each)?.batch);
+}
+
 function markResolved(batch: Batch): void {
   batch.resolved = true;
   batch.lane.firstUnresolved = batch.next;
+  if (batch.exposed) exposeProviders(batch);
   for (let each = batch.firstOperation; each !== undefined; each = each.next) {
     const { payload } = each;
-    // The signals that it waits for may have been submitted since it was exposed.
-    if (batch.exposed) expose(providerOf(each)?.batch);
     if (each.kind !== "signal" || payload === undefined) continue;
     if (each.value > payload.promised) payload.promised = each.value;
     unblock(payload);
   }
 }
 
-function resolveLane(lane: Lane): void {
-  for (let batch = lane.firstUnresolved; batch !== undefined; batch = batch.next) {
-    for (let each = batch.firstOperation; each !== undefined; each = each.next) {
-      const awaited = isUnresolved(each) ? (each.provider ?? each).payload : undefined;
-      if (awaited === undefined) continue;
-      awaited.blocked ??= new Set();
-      awaited.blocked.add(lane);
+function block(lane: Lane, wait: Operation): void {
+  const awaited = (wait.provider ?? wait).payload as Payload;
+  awaited.blocked ??= new Set();
+  awaited.blocked.add(lane);
+}
+
+/** Resolves a lane's batches from `first`, which is its first unresolved one, for as far as that goes. */
+function resolveFrom(first: Batch | undefined): void {
+  for (let batch = first; batch !== undefined; batch = batch.next) {
+    for (let wait = batch.firstOperation; wait?.kind === "wait"; wait = wait.next) {
+      if (!isUnresolved(wait)) continue;
+      batch.lane.firstUnresolved = batch;
+      block(batch.lane, wait);
       return;
     }
     markResolved(batch);
@@ -54,7 +64,7 @@ function resolveLane(lane: Lane): void {
 }
 
 function resolveQueued(): void {
-  while (toResolve.length > 0) resolveLane(toResolve.pop() as Lane);
+  while (toResolve.length > 0) resolveFrom((toResolve.pop() as Lane).firstUnresolved);
 }
 
 /** A signal has been taken back, and so the work that it released may be blocked again. */
@@ -80,11 +90,23 @@ export function enqueue(batch: Batch): void {
   else lane.last.next = batch;
   lane.last = batch;
   if (lane.firstUnresolved === undefined) {
-    lane.firstUnresolved = batch;
-    resolveLane(lane);
+    resolveFrom(batch);
     resolveQueued();
   }
-  while (lane.first?.resolved && batch.position - lane.first.position >= MAX_PENDING_BATCHES) forget(lane.first);
+  while (batch.position - (lane.first as Batch).position >= MAX_PENDING_BATCHES && lane.first?.resolved)
+    forget(lane.first);
+}
+
+/** Neither does the operation keep others alive, nor its object and its payload keep it. */
+function letGo(operation: Operation): void {
+  const { payload } = operation;
+  operation.provider = operation.replacedUse = operation.replacedOperation = undefined;
+  // The wait that ended a temporary import explains why a later one finds no signal.
+  if (!operation.endedTemporary) operation.object.dropUse(operation);
+  if (payload === undefined) return;
+  if (operation.kind === "signal") payload.signals.dropFinished();
+  if (payload.lowestWait === operation) payload.lowestWait = undefined;
+  if (payload.highestWait === operation) payload.highestWait = undefined;
 }
 
 /** Ends a batch, which is the first or the last of its lane, and lets go of all that it refers to. */
@@ -96,10 +118,7 @@ export function unlink(batch: Batch): void {
   else next.previous = previous;
   if (lane.firstUnresolved === batch) lane.firstUnresolved = next;
   batch.finished = batch.resolved = true;
-  for (let each = batch.firstOperation; each !== undefined; each = each.next) {
-    each.provider = each.replacedUse = each.replacedOperation = undefined;
-    if (each.kind === "signal" && each.payload?.counts) each.payload.signals.lowest();
-  }
+  for (let each = batch.firstOperation; each !== undefined; each = each.next) letGo(each);
   batch.previous = batch.next = batch.after = batch.firstOperation = batch.lastOperation = undefined;
   batch.onFinished?.();
 }
@@ -127,10 +146,13 @@ function raise(payload: Payload, value: U64, call: Call): void {
 }
 
 /** A counter has reached `value`, so the signals up to it have run. */
+function noteReached(payload: Payload, value: U64, witness: Call): void {
+  // A shared counter may have been moved past signals whose end we did not see.
+  if (value > payload.value || payload.shared) queueSignalsUpTo(payload, value, witness);
+}
+
 function queueSignalsUpTo(payload: Payload, value: U64, witness: Call): void {
   const { signals } = payload;
-  // A shared counter may have been moved past signals whose end we did not see.
-  if (value <= payload.value && !payload.shared) return;
   let ender = signals.atLeast(value);
   // Unless others can signal it too, a counter that stops at no exact match has gone on to our next signal.
   if (ender !== undefined && ender.value !== value && (payload.shared || value <= payload.forgotten)) ender = undefined;
@@ -153,7 +175,7 @@ function finishFirst(batch: Batch): void {
     if (!payload.counts) {
       if (each.provider !== undefined) toFinish.push(each.provider.batch);
     } else if (each.kind === "signal") raise(payload, each.value, batch.call);
-    else queueSignalsUpTo(payload, each.value, batch.call);
+    else noteReached(payload, each.value, batch.call);
   }
   unlink(batch);
 }
@@ -176,7 +198,7 @@ export function finish(batch: Batch | undefined): void {
 
 /** The application has seen, in `call`, that a counter has reached `value`. */
 export function reach(payload: Payload, value: U64, call: Call): void {
-  queueSignalsUpTo(payload, value, call);
+  noteReached(payload, value, call);
   finishQueued();
 }
 

@@ -63,7 +63,7 @@ function importPayload(transfer: Transfer, object: SyncObject, call: Call, world
   const payload = importedPayload(transfer, object, call, world.exports.originOf(transfer, call));
   const imported = { call, handleType: transfer.handleType };
   // Work that was pending has been reported with this call, and goes on with the payload that it had.
-  object.uses = [];
+  object.dropUses();
   if (transfer.temporary) {
     object.temporary = payload;
     object.temporaryImport = imported;

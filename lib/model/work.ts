@@ -14,6 +14,8 @@ import type { Payload } from "./payload.ts";
 
 export class Lane {
   readonly queue: Queue | undefined;
+  /** The pipeline stages that its queue does not have. */
+  readonly missingStages: number;
   /** The batches that have not finished. */
   first: Batch | undefined = undefined;
   last: Batch | undefined = undefined;
@@ -24,6 +26,7 @@ export class Lane {
 
   constructor(queue?: Queue) {
     this.queue = queue;
+    this.missingStages = queue?.missingStages ?? 0;
   }
 }
 
@@ -41,6 +44,10 @@ export class Batch {
   lastOperation: Operation | undefined = undefined;
   /** Work in another lane that has to end first: for an acquire, the image's last present. */
   after: Batch | undefined = undefined;
+  /** Undefined if the chain that would say so could not be followed. */
+  isProtected: boolean | undefined = false;
+  /** It signals a shared payload, or releases a keyed mutex. */
+  showsOutside = false;
   resolved = false;
   exposed = false;
   finished = false;

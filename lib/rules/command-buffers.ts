@@ -1,39 +1,50 @@
 /** Which command buffers a batch may hold. */
-import { findChained, isCutShort } from "../capture/chain.ts";
 import { VK_SUBMIT_PROTECTED_BIT } from "../generated/enums.ts";
-import type { VkSubmitInfo, VkSubmitInfo2 } from "../generated/types.ts";
+import type { CommandBuffer } from "../model/objects.ts";
 import type { Operation } from "../model/work.ts";
 import { certainUse, reportUse } from "./in-use.ts";
-import { arrayBatchOf, commandBufferPath, submitInfo2Of } from "./paths.ts";
+import { commandBufferPath } from "./paths.ts";
 import { type Handlers, perCommand, type Rule, type RuleContext, siblings } from "./rule.ts";
 
-function asksProtection(info: Pick<VkSubmitInfo, "pNext">): boolean {
-  return (findChained(info, "VkProtectedSubmitInfo")?.protectedSubmit ?? 0) !== 0;
+type Execution = Operation<CommandBuffer>;
+
+/** Blames a command buffer for what it got from its pool. */
+function reportPool(execution: Execution, message: string, { report }: RuleContext): void {
+  const { object } = execution;
+  report(commandBufferPath(execution), message, { related: object.pool.created, objects: object });
 }
 
-function flagsProtection(info: VkSubmitInfo2 | undefined): boolean {
-  return ((info?.flags ?? 0) & VK_SUBMIT_PROTECTED_BIT) !== 0;
+function reportProtection(execution: Execution, context: RuleContext): void {
+  const { object } = execution;
+  const message = object.pool.isProtected
+    ? `${object} is protected, but its batch is not.`
+    : `The batch is protected, but ${object} is not.`;
+  reportPool(execution, message, context);
 }
 
-/** Undefined if the chain that would say so could not be followed. */
-function isInProtectedBatch(execution: Operation): boolean | undefined {
-  const info = arrayBatchOf(execution);
-  if (info === undefined) return flagsProtection(submitInfo2Of(execution));
-  return asksProtection(info) || (isCutShort(info) ? undefined : false);
+function reportFamily(execution: Execution, context: RuleContext): void {
+  const { object, batch } = execution;
+  const message = `${object} is from a pool of queue family ${object.pool.family}, but the queue is of family ${batch.lane.queue?.family}.`;
+  reportPool(execution, message, context);
 }
 
-function mustMatch(bufferIsProtected: boolean): Handlers {
-  return {
-    execute(execution, { report }) {
-      const { object } = execution;
-      if (object.pool.isProtected !== bufferIsProtected || isInProtectedBatch(execution) !== !bufferIsProtected) return;
-      const message = bufferIsProtected
-        ? `${object} is protected, but its batch is not.`
-        : `The batch is protected, but ${object} is not.`;
-      report(commandBufferPath(execution), message, { related: object.pool.created, objects: object });
-    },
-  };
+function reportSecondary(execution: Execution, { report }: RuleContext): void {
+  const { object } = execution;
+  report(commandBufferPath(execution), `${object} is secondary.`, { related: object.created, objects: object });
 }
+
+const needsProtectedBatch: Handlers = {
+  execute(execution, context) {
+    if (execution.object.pool.isProtected && execution.batch.isProtected === false)
+      reportProtection(execution, context);
+  },
+};
+
+const needsProtectedBuffer: Handlers = {
+  execute(execution, context) {
+    if (execution.batch.isProtected && !execution.object.pool.isProtected) reportProtection(execution, context);
+  },
+};
 
 function needProtectedQueue(field: string, { call, report }: RuleContext): void {
   const { queue } = call;
@@ -72,12 +83,8 @@ export const commandBufferRules: Rule[] = [
       summary: "A command buffer runs only on the queue family of its pool.",
       fix: "Keep a command pool for each queue family.",
       on: {
-        execute(execution, { report }) {
-          const { object, batch } = execution;
-          const family = batch.lane.queue?.family;
-          if (object.pool.family === family) return;
-          const message = `${object} is from a pool of queue family ${object.pool.family}, but the queue is of family ${family}.`;
-          report(commandBufferPath(execution), message, { related: object.pool.created, objects: object });
+        execute(execution, context) {
+          if (execution.object.pool.family !== execution.batch.lane.queue?.family) reportFamily(execution, context);
         },
       },
     },
@@ -91,24 +98,19 @@ export const commandBufferRules: Rule[] = [
       summary: "Only primary command buffers can be submitted.",
       fix: "Run it from a primary command buffer, with vkCmdExecuteCommands.",
       on: {
-        execute(execution, { report }) {
-          const { object } = execution;
-          if (object.secondary)
-            report(commandBufferPath(execution), `${object} is secondary.`, {
-              related: object.created,
-              objects: object,
-            });
+        execute(execution, context) {
+          if (execution.object.secondary) reportSecondary(execution, context);
         },
       },
     },
   ),
   ...perCommand(
     { vkQueueSubmit: "VUID-VkSubmitInfo-pNext-04120", vkQueueSubmit2: "VUID-VkSubmitInfo2-flags-03887" },
-    { ...protectionText, on: mustMatch(true) },
+    { ...protectionText, on: needsProtectedBatch },
   ),
   ...perCommand(
     { vkQueueSubmit: "VUID-VkSubmitInfo-pNext-04148", vkQueueSubmit2: "VUID-VkSubmitInfo2-flags-03886" },
-    { ...protectionText, on: mustMatch(false) },
+    { ...protectionText, on: needsProtectedBuffer },
   ),
   ...siblings(
     {
@@ -123,7 +125,7 @@ export const commandBufferRules: Rule[] = [
       },
       "VUID-vkQueueSubmit2-queue-06447": {
         VkSubmitInfo2(info, context) {
-          if (flagsProtection(info)) needProtectedQueue("flags", context);
+          if (info.flags & VK_SUBMIT_PROTECTED_BIT) needProtectedQueue("flags", context);
         },
       },
     },

@@ -1,5 +1,6 @@
 /** What a rule's handlers get beside their subject. Each rule has one context for good, which follows the current call. */
 import type { U64 } from "../generated/types.ts";
+import type { Base } from "../generated/walk.ts";
 import type { Call } from "../model/call.ts";
 import type { Device, Queue } from "../model/device.ts";
 import type { CommandBuffer, Fence, Semaphore } from "../model/objects.ts";
@@ -7,6 +8,7 @@ import type { ModelView, RuleContext } from "./rule.ts";
 
 interface Current {
   readonly call: Call;
+  readonly base: Base | undefined;
 }
 
 export class View implements ModelView {
@@ -56,5 +58,9 @@ export class Context implements RuleContext {
 
   get call(): Call {
     return this.current.call;
+  }
+
+  get base(): Base | undefined {
+    return this.current.base;
   }
 }

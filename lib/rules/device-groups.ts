@@ -1,7 +1,7 @@
 /** Device indices and masks must name devices of the group, and there must be one for each element of the batch. */
 import { findChained } from "../capture/chain.ts";
 import { hex } from "../capture/names.ts";
-import type { Pointee, VkBindSparseInfo } from "../generated/types.ts";
+import type { Pointee, VkBindSparseInfo, VkSubmitInfo } from "../generated/types.ts";
 import { defineRule, type Rule, type RuleContext, siblings } from "./rule.ts";
 
 type Check = (field: string, value: number, context: RuleContext) => void;
@@ -35,13 +35,9 @@ function countRule(id: string, count: "waitSemaphoreCount" | "commandBufferCount
     summary: `VkDeviceGroupSubmitInfo must have the same ${count} as its batch.`,
     fix: "Give one device index or mask for each element of the batch's array.",
     on: {
-      VkSubmitInfo(info, { report }) {
-        const group = findChained(info, "VkDeviceGroupSubmitInfo");
-        if (group === undefined || group[count] === info[count]) return;
-        report(
-          `pNext<VkDeviceGroupSubmitInfo>.${count}`,
-          `${count} is ${group[count]}, but the batch's is ${info[count]}.`,
-        );
+      VkDeviceGroupSubmitInfo(group, { base, report }) {
+        const needed = (base as VkSubmitInfo)[count];
+        if (group[count] !== needed) report(count, `${count} is ${group[count]}, but the batch's is ${needed}.`);
       },
     },
   });

@@ -39,8 +39,12 @@ function check(
   report(field(), message, { related: other.that(`uses ${semaphore}, and has not returned`), objects: semaphore });
 }
 
+function checkOperation(operation: SyncOperation<Semaphore>, context: RuleContext): void {
+  check(() => semaphorePath(operation), operation.object, imports, context);
+}
+
 function inBatch(operation: SyncOperation<Semaphore>, context: RuleContext): void {
-  if (context.call.process.openImports > 0) check(() => semaphorePath(operation), operation.object, imports, context);
+  if (context.call.process.openImports > 0) checkOperation(operation, context);
 }
 
 function onHost({ semaphore }: { semaphore: Semaphore["handle"] }, context: RuleContext, field = "semaphore"): void {

@@ -1,7 +1,15 @@
 /** The checks behind the generated walk, which keeps track of where in the arguments it is. */
 import { enumName, hex, isEnumValue, structName, unknownBits } from "../capture/names.ts";
 import type { BrokenChain, ChainEntry, U64 } from "../generated/types.ts";
-import type { ChainRules, EnumName, HandleRules, HandleType, Visitor } from "../generated/walk.ts";
+import {
+  type Base,
+  type ChainRules,
+  type EnumName,
+  type HandleRules,
+  type HandleType,
+  steps,
+  type Visitor,
+} from "../generated/walk.ts";
 import type { Call } from "../model/call.ts";
 import type { Device } from "../model/device.ts";
 import type { VulkanObject } from "../model/object.ts";
@@ -39,35 +47,52 @@ function element(field: string, index: number): string {
 export abstract class ImplicitChecker implements Visitor {
   abstract readonly wanted: readonly boolean[];
   abstract readonly call: Call;
-  abstract visit(struct: number, value: object): void;
+  abstract visit(struct: number, value: object, base?: Base): void;
   protected abstract violate(id: string, field: string, message: string, details?: Details): void;
 
   protected depth = 0;
-  private readonly fields: string[] = [];
-  private readonly indices: number[] = [];
-  private readonly separators: string[] = [];
+  /** A step and an index for each member that has been entered. The limit on nested chains keeps it short. */
+  private readonly path = new Int32Array(128);
   /** For each enum, a mask that was found to be right. Programs use few, again and again. */
   private readonly goodMasks = new Map<EnumName, U64>();
 
-  enter(field: string, index: number, separator: "->" | "."): void {
-    const depth = this.depth++;
-    this.fields[depth] = field;
-    this.indices[depth] = index;
-    this.separators[depth] = separator;
+  enter(step: number, index: number): void {
+    const { path, depth } = this;
+    path[depth] = step;
+    path[depth + 1] = index;
+    this.depth = depth + 2;
   }
 
   leave(): void {
-    this.depth--;
+    this.depth -= 2;
   }
 
   /** The path from the call's parameters to a member of the current struct, or to that struct itself. */
   protected pathTo(field: string): string {
     let path = "";
-    for (let i = 0; i < this.depth; i++) {
-      const last = i === this.depth - 1 && field === "";
-      path += element(this.fields[i] ?? "", this.indices[i] ?? -1) + (last ? "" : this.separators[i]);
+    for (let i = 0; i < this.depth; i += 2) {
+      const [member = "", separator = ""] = steps[this.path[i] ?? 0] ?? [];
+      const last = i === this.depth - 2 && field === "";
+      path += element(member, this.path[i + 1] ?? -1) + (last ? "" : separator);
     }
     return path + field;
+  }
+
+  hasDevice(): boolean {
+    return this.call.device !== undefined;
+  }
+
+  isSemaphore(handle: U64): boolean {
+    return this.call.device?.semaphores.get(handle) !== undefined;
+  }
+
+  isFence(handle: U64): boolean {
+    return this.call.device?.fences.get(handle) !== undefined;
+  }
+
+  isCommandBuffer(handle: U64): boolean {
+    const { thread, device } = this.call;
+    return thread.process.commandBuffers.get(handle)?.device === device;
   }
 
   chain(rules: ChainRules, chain: readonly ChainEntry[]): void {
@@ -95,7 +120,7 @@ export abstract class ImplicitChecker implements Visitor {
     const { type } = rules;
     const { call } = this;
     const { device } = call;
-    if (type === "VkPhysicalDevice" || (handle === 0 && rules.optional)) return;
+    if (type === "VkPhysicalDevice") return;
     const dispatches = type === "VkQueue" || type === "VkDevice";
     // Without its device, nothing can be said of a call's other handles.
     if (dispatches ? device === undefined : device !== undefined && !lookUp(type, handle, call, device))

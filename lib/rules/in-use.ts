@@ -75,10 +75,10 @@ export const inUseRules: Rule[] = [
     fix: "Wait for the fence first, and check that the wait returned VK_SUCCESS.",
     on: {
       vkResetFences({ pFences }, context) {
-        pFences?.forEach((handle, i) => {
-          const use = certainUse(context.model.fence(handle));
+        for (let i = 0; pFences && i < pFences.length; i++) {
+          const use = certainUse(context.model.fence(pFences[i] ?? 0));
           if (use) reportUse(`pFences[${i}]`, use, context);
-        });
+        }
       },
     },
   }),

@@ -1,6 +1,6 @@
 /** Hands each call, struct and event to the rules that asked for it, and to no others. */
 import { recordTypes } from "../generated/decoders.ts";
-import { implicitRules, type Visitor, walkedStructs, walks } from "../generated/walk.ts";
+import { type Base, implicitRules, type Visitor, walkedStructs, walks } from "../generated/walk.ts";
 import type { Call, CommandName, Evidence } from "../model/call.ts";
 import type { OperationListener } from "../model/events.ts";
 import type { Exports } from "../model/exports.ts";
@@ -60,6 +60,7 @@ function listOf<T>(some: T | undefined | readonly (T | undefined)[]): T[] {
 
 export class Judge extends ImplicitChecker {
   wanted: readonly boolean[] = [];
+  base: Base | undefined = undefined;
   // These two are set before any rule runs.
   call!: Call;
   private plan!: Plan;
@@ -68,17 +69,6 @@ export class Judge extends ImplicitChecker {
   private readonly handlers = new Map<string, Bound[]>();
   private readonly switchedOff = new Set<Rule>();
   private readonly plans: (Plan | undefined)[] = recordTypes.map(() => undefined);
-
-  /** The model announces the steps of a submission here. */
-  readonly listener: OperationListener = {
-    binaryWait: (wait) => this.plan.binaryWait(wait),
-    binarySignal: (signal) => this.plan.binarySignal(signal),
-    counterWait: (wait) => this.plan.counterWait(wait),
-    counterSignal: (signal) => this.plan.counterSignal(signal),
-    fenceSignal: (signal) => this.plan.fenceSignal(signal),
-    execute: (execution) => this.plan.execute(execution),
-    stages: (operation) => this.plan.stages(operation),
-  };
 
   constructor(rules: readonly Rule[], court: Court, checksImplicitRules: boolean) {
     super();
@@ -100,33 +90,41 @@ export class Judge extends ImplicitChecker {
     return this.handlers.has(command) || Object.keys(implicitRules).some((id) => id.startsWith(`VUID-${command}-`));
   }
 
-  /** Judges a call's arguments, before it takes effect. */
-  begin(call: Call, exports: Exports): void {
+  /** Judges a call's arguments, before it takes effect. Gives what judges the steps of a submission. */
+  begin(call: Call, exports: Exports): OperationListener {
     const plan = this.turnTo(call);
     // The last walk may have ended in an exception.
     this.depth = 0;
     plan.walk(this, call.arguments as never);
     plan.command(call.arguments);
-    const transfer = plan.transfers ? transferOf(call) : undefined;
-    if (transfer === undefined) return;
-    const origin = transfer.direction === "import" ? exports.originOf(transfer, call) : undefined;
-    plan.transfer({ ...transfer, origin });
+    if (plan.transfers) this.judgeTransfer(call, exports);
+    return plan;
   }
 
   returned(call: Call): void {
-    this.turnTo(call).returned(call);
+    if (call === this.call) this.plan.returned(call);
+    else this.turnTo(call).returned(call);
   }
 
   announce<Name extends "heldHandles" | "stall">(name: Name, subject: Subjects[Name], call: Call): void {
     this.turnTo(call)[name](subject);
   }
 
-  visit(struct: number, value: object): void {
-    this.plan.structs[struct]?.(value);
+  visit(struct: number, value: object, base?: Base): void {
+    this.base = base;
+    (this.plan.structs[struct] as Dispatch)(value);
+    this.base = undefined;
   }
 
   protected violate(id: string, field: string, message: string, details?: Details): void {
     if (this.checksImplicitRules) this.record(id, "error", field, message, details);
+  }
+
+  private judgeTransfer(call: Call, exports: Exports): void {
+    const transfer = transferOf(call);
+    if (transfer === undefined) return;
+    const origin = transfer.direction === "import" ? exports.originOf(transfer, call) : undefined;
+    this.plan.transfer({ ...transfer, origin });
   }
 
   private record(id: string, severity: Severity, field: string, message: string, details: Details = {}): void {
@@ -158,13 +156,14 @@ export class Judge extends ImplicitChecker {
         .get(subject)
         ?.filter(({ rule }) => !this.switchedOff.has(rule) && (rule.during?.includes(name) ?? true)) ?? [];
     // A command meets few of the subjects, so each dispatch is made on its first use.
-    const lazily =
-      (subject: string, install: (dispatch: Dispatch) => void): Dispatch =>
-      (value) => {
-        const dispatch = dispatchTo(handlersOf(subject), (rule, error) => this.switchOff(rule, error));
+    const lazily = (subject: string, install: (dispatch: Dispatch) => void): Dispatch => {
+      let dispatch: Dispatch | undefined;
+      return (value) => {
+        dispatch ??= dispatchTo(handlersOf(subject), (rule, error) => this.switchOff(rule, error));
         install(dispatch);
         dispatch(value);
       };
+    };
     const of = (key: keyof Events | "command", subject: string = key): Dispatch =>
       lazily(subject, (dispatch) => {
         plan[key] = dispatch;
@@ -198,8 +197,10 @@ export class Judge extends ImplicitChecker {
   private switchOff(rule: Rule, error: unknown): void {
     if (this.switchedOff.has(rule)) return;
     this.switchedOff.add(rule);
+    // The model may be announcing steps to the current plan, so that is changed in place.
+    const { plan, call } = this;
     this.plans.fill(undefined);
-    this.turnTo(this.call);
+    Object.assign(plan, this.turnTo(call));
     this.court.ruleThrew(rule, error, this.call);
   }
 }

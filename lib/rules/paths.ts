@@ -1,6 +1,6 @@
 /** Where an operation stands among its call's arguments. */
 import { findChained } from "../capture/chain.ts";
-import type { VkBindSparseInfo, VkSubmitInfo, VkSubmitInfo2 } from "../generated/types.ts";
+import type { VkBindSparseInfo, VkSubmitInfo } from "../generated/types.ts";
 import type { Operation } from "../model/work.ts";
 
 /** The struct that an operation of vkQueueSubmit or vkQueueBindSparse came from. */
@@ -10,12 +10,7 @@ export function arrayBatchOf({ batch }: Operation): VkSubmitInfo | VkBindSparseI
   return name === "vkQueueBindSparse" ? args.pBindInfo?.[batch.index] : undefined;
 }
 
-export function submitInfo2Of({ batch }: Operation): VkSubmitInfo2 | undefined {
-  const { name, arguments: args } = batch.call.invocation;
-  return name === "vkQueueSubmit2" ? args.pSubmits?.[batch.index] : undefined;
-}
-
-export function batchPath({ batch }: Operation): string {
+function batchPath({ batch }: Operation): string {
   return `${batch.call.name === "vkQueueBindSparse" ? "pBindInfo" : "pSubmits"}[${batch.index}]`;
 }
 

@@ -2,7 +2,18 @@
 import { flagNames } from "../capture/names.ts";
 import { VK_QUEUE_SPARSE_BINDING_BIT, VK_TIMEOUT } from "../generated/enums.ts";
 import { hostWaitOf } from "../model/waits.ts";
-import { defineRule, type Rule } from "./rule.ts";
+import { defineRule, type Rule, type RuleContext } from "./rule.ts";
+
+function explainTimeout({ call, report }: RuleContext): void {
+  const goals = hostWaitOf(call)?.goals.filter((goal) => goal.kind === "mutex");
+  const goal =
+    goals?.find(({ lock, before }) => before?.kind !== "unlock" || before.value !== lock.value) ?? goals?.[0];
+  if (goal === undefined) return;
+  const { lock, before } = goal;
+  const last = before?.kind === "unlock" ? ` It was last seen released with key ${before.value}.` : "";
+  const message = `The keyed mutex of ${lock.object} was not released with key ${lock.value} in time, so nothing was submitted.${last}`;
+  report("", message, { related: before?.evidence, objects: lock.object });
+}
 
 export const queueRules: Rule[] = [
   defineRule({
@@ -42,16 +53,8 @@ export const queueRules: Rule[] = [
     fix: "Acquire with the key that the other side releases with. Treat VK_TIMEOUT as a failure: its fence and semaphores will not be signalled.",
     during: ["vkQueueSubmit", "vkQueueSubmit2"],
     on: {
-      returned(call, { report }) {
-        const goals =
-          call.result === VK_TIMEOUT ? hostWaitOf(call)?.goals.filter((goal) => goal.kind === "mutex") : undefined;
-        const goal =
-          goals?.find(({ lock, before }) => before?.kind !== "unlock" || before.value !== lock.value) ?? goals?.[0];
-        if (goal === undefined) return;
-        const { lock, before } = goal;
-        const last = before?.kind === "unlock" ? ` It was last seen released with key ${before.value}.` : "";
-        const message = `The keyed mutex of ${lock.object} was not released with key ${lock.value} in time, so nothing was submitted.${last}`;
-        report("", message, { related: before?.evidence, objects: lock.object });
+      returned(call, context) {
+        if (call.result === VK_TIMEOUT) explainTimeout(context);
       },
     },
   }),

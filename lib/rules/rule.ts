@@ -1,5 +1,6 @@
 /** What a rule is. Ours and users' are the same. */
 import type { CommandArguments, Structs, U64 } from "../generated/types.ts";
+import type { Base } from "../generated/walk.ts";
 import type { Call, CommandName, Evidence } from "../model/call.ts";
 import type { Device, Queue } from "../model/device.ts";
 import type { OperationEvents } from "../model/events.ts";
@@ -37,6 +38,8 @@ export interface ModelView {
 export interface RuleContext {
   readonly model: ModelView;
   readonly call: Call;
+  /** While a handler is given a struct of a pNext chain: the struct that the chain extends. */
+  readonly base?: Base | undefined;
   /** `field` is a path from what the handler was given: a struct, or else the call. It may be empty. */
   report(field: string, message: string, details?: Details): void;
 }

@@ -3,19 +3,26 @@ import type { Pointee, U64 } from "../generated/types.ts";
 import type { Semaphore } from "../model/objects.ts";
 import { type Rule, type RuleContext, siblings } from "./rule.ts";
 
-function mustBe(type: Semaphore["type"]): (info: { semaphore: U64 }, context: RuleContext, field?: string) => void {
-  return ({ semaphore: handle }, { model, report }, field = "semaphore") => {
-    const semaphore = model.semaphore(handle);
-    if (semaphore === undefined || semaphore.type === type) return;
-    report(field, `${semaphore} is a ${semaphore.type} semaphore.`, { related: semaphore.created, objects: semaphore });
-  };
+type Type = Semaphore["type"];
+
+function check(type: Type, handle: U64, field: string, index: number, context: RuleContext): void {
+  const semaphore = context.model.semaphore(handle);
+  if (semaphore === undefined || semaphore.type === type) return;
+  context.report(index < 0 ? field : `${field}[${index}]`, `${semaphore} is a ${semaphore.type} semaphore.`, {
+    related: semaphore.created,
+    objects: semaphore,
+  });
+}
+
+function mustBe(type: Type): (info: { semaphore: U64 }, context: RuleContext) => void {
+  return ({ semaphore }, context) => check(type, semaphore, "semaphore", -1, context);
 }
 
 const timeline = mustBe("timeline");
 const binary = mustBe("binary");
 
-function each(check: typeof timeline, field: string, handles: Pointee<readonly U64[]>, context: RuleContext): void {
-  for (const [i, semaphore] of handles?.entries() ?? []) check({ semaphore }, context, `${field}[${i}]`);
+function each(type: Type, field: string, handles: Pointee<readonly U64[]>, context: RuleContext): void {
+  for (let i = 0; handles && i < handles.length; i++) check(type, handles[i] as U64, field, i, context);
 }
 
 const MAKE_TIMELINE = "Create the semaphore with a VkSemaphoreTypeCreateInfo of VK_SEMAPHORE_TYPE_TIMELINE.";
@@ -30,7 +37,7 @@ export const semaphoreTypeRules: Rule[] = [
       "VUID-vkGetSemaphoreCounterValue-semaphore-03255": { vkGetSemaphoreCounterValue: timeline },
       "VUID-VkSemaphoreSignalInfo-semaphore-03257": { VkSemaphoreSignalInfo: timeline },
       "VUID-VkSemaphoreWaitInfo-pSemaphores-03256": {
-        VkSemaphoreWaitInfo: (info, context) => each(timeline, "pSemaphores", info.pSemaphores, context),
+        VkSemaphoreWaitInfo: (info, context) => each("timeline", "pSemaphores", info.pSemaphores, context),
       },
     },
   ),
@@ -50,7 +57,7 @@ export const semaphoreTypeRules: Rule[] = [
       "VUID-vkAcquireNextImageKHR-semaphore-03265": { vkAcquireNextImageKHR: binary },
       "VUID-VkAcquireNextImageInfoKHR-semaphore-03266": { VkAcquireNextImageInfoKHR: binary },
       "VUID-vkQueuePresentKHR-pWaitSemaphores-03267": {
-        VkPresentInfoKHR: (info, context) => each(binary, "pWaitSemaphores", info.pWaitSemaphores, context),
+        VkPresentInfoKHR: (info, context) => each("binary", "pWaitSemaphores", info.pWaitSemaphores, context),
       },
     },
   ),

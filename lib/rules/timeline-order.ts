@@ -43,8 +43,8 @@ function ownWaitOf(signal: SyncOperation): Operation | undefined {
 }
 
 /** Nearly every signal is above all that came before, and needs no closer look. */
-function isHighestYet({ payload, value }: SyncOperation, call: Call): boolean {
-  return value > payload.highestInUse && value > (payload.floorAt(call) ?? -1);
+function isHighestYet({ payload, value }: SyncOperation): boolean {
+  return value > payload.highestInUse && value > payload.value && value > payload.counter;
 }
 
 /** A pending signal that makes `signal` a step back or a step in place, whatever the timing. */
@@ -74,6 +74,37 @@ function racerOf(signal: SyncOperation, call: Call): Operation | undefined {
   return orderOf(higher.batch, batch) === "independent" ? higher : undefined;
 }
 
+function checkRise(signal: SyncOperation<Semaphore>, context: RuleContext): void {
+  const { object, payload, value } = signal;
+  const { call, report } = context;
+  if (!signal.hasValue || object.type !== "timeline") return;
+  const field = (): string => valuePath(signal);
+  if (reportIfReached(field, object, value, payload.floorAt(call), context) || payload.rewindable) return;
+  const wait = ownWaitOf(signal);
+  const overtaker = wait ? undefined : overtakerOf(signal);
+  if (overtaker) {
+    const reason =
+      overtaker.value === value
+        ? "another signal with that value is pending"
+        : `a signal with ${overtaker.value} runs before it`;
+    report(field(), `${object} is signalled with ${value}, but ${reason}.`, {
+      related: overtaker.evidence,
+      objects: object,
+    });
+  } else if (wait && call.name !== "vkQueueSubmit2") {
+    const message = `${object} is signalled with ${value} by a batch that first waits for it to reach ${wait.value}.`;
+    report(field(), message, { objects: object });
+  }
+}
+
+function checkRace(signal: SyncOperation<Semaphore>, { call, report }: RuleContext): void {
+  const { payload, object, value } = signal;
+  const racer = signal.hasValue && !payload.rewindable ? racerOf(signal, call) : undefined;
+  if (racer === undefined) return;
+  const message = `${object} is signalled with ${value} here and with ${racer.value} on ${racer.batch.lane.queue}. Nothing orders the two, so its value can go backward.`;
+  report(valuePath(signal), message, { related: racer.evidence, objects: object });
+}
+
 export const timelineOrderRules: Rule[] = [
   ...perCommand(
     {
@@ -86,29 +117,7 @@ export const timelineOrderRules: Rule[] = [
       fix: RISE,
       on: {
         counterSignal(signal, context) {
-          const { object, payload, value } = signal;
-          const { call, report } = context;
-          if (!signal.hasValue || object.type !== "timeline" || isHighestYet(signal, call)) return;
-          const field = (): string => valuePath(signal);
-          if (reportIfReached(field, object, value, payload.floorAt(call), context) || payload.rewindable) return;
-          const wait = ownWaitOf(signal);
-          const overtaker = wait ? undefined : overtakerOf(signal);
-          if (overtaker) {
-            const reason =
-              overtaker.value === value
-                ? "another signal with that value is pending"
-                : `a signal with ${overtaker.value} runs before it`;
-            report(field(), `${object} is signalled with ${value}, but ${reason}.`, {
-              related: overtaker.evidence,
-              objects: object,
-            });
-          } else if (wait && call.name !== "vkQueueSubmit2") {
-            report(
-              field(),
-              `${object} is signalled with ${value} by a batch that first waits for it to reach ${wait.value}.`,
-              { objects: object },
-            );
-          }
+          if (!isHighestYet(signal)) checkRise(signal, context);
         },
       },
     },
@@ -136,20 +145,10 @@ export const timelineOrderRules: Rule[] = [
       "When two queues, or a queue and the host, signal one timeline, the higher signal should wait for the lower.",
     fix: "Have the batch with the higher value wait for the lower value, or give each queue a timeline of its own.",
     on: {
-      counterSignal(signal, { call, report }) {
-        const { payload, object, batch, value } = signal;
-        const last = payload.signals.highest();
-        if (
-          last === undefined ||
-          (last.batch.lane === batch.lane && last.value < value) ||
-          !signal.hasValue ||
-          payload.rewindable
-        )
-          return;
-        const racer = racerOf(signal, call);
-        if (racer === undefined) return;
-        const message = `${object} is signalled with ${value} here and with ${racer.value} on ${racer.batch.lane.queue}. Nothing orders the two, so its value can go backward.`;
-        report(valuePath(signal), message, { related: racer.evidence, objects: object });
+      counterSignal(signal, context) {
+        const last = signal.payload.signals.highest();
+        if (last !== undefined && (last.batch.lane !== signal.batch.lane || last.value >= signal.value))
+          checkRace(signal, context);
       },
       VkSemaphoreSignalInfo({ semaphore: handle, value }, { model, call, report }) {
         const semaphore = model.semaphore(handle);

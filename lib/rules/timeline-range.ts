@@ -20,7 +20,8 @@ interface Conflict {
   related?: Evidence;
 }
 
-function areAllClose({ payload, device: { closeValues } }: Semaphore, value: U64): boolean {
+function areAllClose({ payload, object, value }: SyncOperation): boolean {
+  const { closeValues } = object.device;
   return (
     value <= closeValues &&
     payload.highestInUse <= closeValues &&
@@ -63,10 +64,14 @@ function reportConflict(
   report(field, message, { related, objects: semaphore });
 }
 
-function checkOperation(operation: SyncOperation<Semaphore>, context: RuleContext): void {
+function lookForConflict(operation: SyncOperation<Semaphore>, context: RuleContext): void {
   const { object, value } = operation;
-  const conflict = operation.hasValue && !areAllClose(object, value) ? conflictOf(object, value, context) : undefined;
+  const conflict = operation.hasValue ? conflictOf(object, value, context) : undefined;
   if (conflict) reportConflict(valuePath(operation), object, value, conflict, context);
+}
+
+function checkOperation(operation: SyncOperation<Semaphore>, context: RuleContext): void {
+  if (!areAllClose(operation)) lookForConflict(operation, context);
 }
 
 export const timelineRangeRules: Rule[] = [

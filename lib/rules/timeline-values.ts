@@ -1,31 +1,50 @@
 /** Batches must carry a value for each semaphore that counts. */
 import { findChained, isCutShort } from "../capture/chain.ts";
+import type { VkBindSparseInfo, VkSubmitInfo, VkTimelineSemaphoreSubmitInfo } from "../generated/types.ts";
 import type { Semaphore } from "../model/objects.ts";
 import type { SyncOperation } from "../model/work.ts";
-import { arrayBatchOf, batchPath, semaphorePath } from "./paths.ts";
-import { defineRule, perCommand, type Rule, type RuleContext } from "./rule.ts";
+import { arrayBatchOf, semaphorePath } from "./paths.ts";
+import { defineRule, type Handlers, perCommand, type Rule, type RuleContext } from "./rule.ts";
 
-function checkHasValues(operation: SyncOperation<Semaphore>, { report }: RuleContext): void {
+function lookForValues(operation: SyncOperation<Semaphore>, { report }: RuleContext): void {
   const { object } = operation;
-  if (object.type !== "timeline" || (operation.hasValue && !operation.payload.rewindable)) return;
-  const info = arrayBatchOf(operation);
+  const info = object.type === "timeline" ? arrayBatchOf(operation) : undefined;
   if (info === undefined || findChained(info, "VkTimelineSemaphoreSubmitInfo") || isCutShort(info)) return;
   const message = `${object} is a timeline semaphore, but the batch has no VkTimelineSemaphoreSubmitInfo.`;
   report(semaphorePath(operation), message, { related: object.created, objects: object });
 }
 
-function checkCount(operation: SyncOperation<Semaphore>, { report }: RuleContext): void {
-  const info = arrayBatchOf(operation);
-  const values = info && findChained(info, "VkTimelineSemaphoreSubmitInfo");
-  if (values === undefined || operation.object.type !== "timeline") return;
-  const { kind } = operation;
-  const given = kind === "wait" ? values.waitSemaphoreValueCount : values.signalSemaphoreValueCount;
-  const needed = kind === "wait" ? info?.waitSemaphoreCount : info?.signalSemaphoreCount;
-  if (given === needed) return;
-  const field = `${batchPath(operation)}.pNext<VkTimelineSemaphoreSubmitInfo>.${kind}SemaphoreValueCount`;
-  const message = `${kind}SemaphoreValueCount is ${given}, but ${kind}SemaphoreCount is ${needed}, and ${operation.object} is a timeline semaphore.`;
-  report(field, message, { objects: operation.object });
+function checkHasValues(operation: SyncOperation<Semaphore>, context: RuleContext): void {
+  if (!operation.hasValue || operation.payload.rewindable) lookForValues(operation, context);
 }
+
+function batchOf({ base }: RuleContext): VkSubmitInfo | VkBindSparseInfo {
+  return base as VkSubmitInfo | VkBindSparseInfo;
+}
+
+/** The counts may differ as long as all the semaphores are binary. */
+function reportCount(kind: "wait" | "signal", values: VkTimelineSemaphoreSubmitInfo, context: RuleContext): void {
+  const batch = batchOf(context);
+  const handles = (kind === "wait" ? batch.pWaitSemaphores : batch.pSignalSemaphores) ?? [];
+  const timeline = handles.map((handle) => context.model.semaphore(handle)).find((each) => each?.type === "timeline");
+  if (timeline === undefined || timeline.device.lost) return;
+  const [given, needed] = [`${kind}SemaphoreValueCount`, `${kind}SemaphoreCount`] as const;
+  const message = `${given} is ${values[given]}, but ${needed} is ${batch[needed]}, and ${timeline} is a timeline semaphore.`;
+  context.report(given, message, { objects: timeline });
+}
+
+const waitCount: Handlers = {
+  VkTimelineSemaphoreSubmitInfo(values, context) {
+    if (values.waitSemaphoreValueCount !== batchOf(context).waitSemaphoreCount) reportCount("wait", values, context);
+  },
+};
+
+const signalCount: Handlers = {
+  VkTimelineSemaphoreSubmitInfo(values, context) {
+    if (values.signalSemaphoreValueCount !== batchOf(context).signalSemaphoreCount)
+      reportCount("signal", values, context);
+  },
+};
 
 const countText = {
   summary:
@@ -40,11 +59,10 @@ function d3d12Count(id: string, kind: "wait" | "signal"): Rule {
     summary: `VkD3D12FenceSubmitInfoKHR needs one ${kind} value for each semaphore that its batch ${kind === "wait" ? "waits on" : "signals"}.`,
     fix: "Give a value for every semaphore, in the same order. It is ignored where the payload is not a D3D12 fence.",
     on: {
-      VkSubmitInfo(info, { report }) {
-        const values = findChained(info, "VkD3D12FenceSubmitInfoKHR");
-        if (values === undefined || values[valuesCount] === info[count]) return;
-        const message = `${valuesCount} is ${values[valuesCount]}, but the batch's ${count} is ${info[count]}.`;
-        report(`pNext<VkD3D12FenceSubmitInfoKHR>.${valuesCount}`, message);
+      VkD3D12FenceSubmitInfoKHR(values, context) {
+        const needed = batchOf(context)[count];
+        if (values[valuesCount] === needed) return;
+        context.report(valuesCount, `${valuesCount} is ${values[valuesCount]}, but the batch's ${count} is ${needed}.`);
       },
     },
   });
@@ -64,11 +82,11 @@ export const timelineValueRules: Rule[] = [
   ),
   ...perCommand(
     { vkQueueSubmit: "VUID-VkSubmitInfo-pNext-03240", vkQueueBindSparse: "VUID-VkBindSparseInfo-pNext-03247" },
-    { ...countText, on: { counterWait: checkCount } },
+    { ...countText, on: waitCount },
   ),
   ...perCommand(
     { vkQueueSubmit: "VUID-VkSubmitInfo-pNext-03241", vkQueueBindSparse: "VUID-VkBindSparseInfo-pNext-03248" },
-    { ...countText, on: { counterSignal: checkCount } },
+    { ...countText, on: signalCount },
   ),
   d3d12Count("VUID-VkD3D12FenceSubmitInfoKHR-waitSemaphoreValuesCount-00079", "wait"),
   d3d12Count("VUID-VkD3D12FenceSubmitInfoKHR-signalSemaphoreValuesCount-00080", "signal"),

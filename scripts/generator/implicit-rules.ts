@@ -6,10 +6,12 @@
 import { isCommand } from "./declarations.ts";
 import { propertyOf } from "./decoders.ts";
 import { enumNameOf } from "./enums.ts";
-import { canonical, type Registry, structureType, typeOf } from "./registry.ts";
+import { canonical, enumOf, type Registry, structureType, typeOf } from "./registry.ts";
 import { distinctRecords, type Field, type Wire } from "./wire.ts";
 
-const VISITOR = `export interface ChainRules {
+const VISITOR = `export type Base = T.Structs[keyof T.Structs];
+
+export interface ChainRules {
   readonly id: string;
   readonly uniqueId: string | undefined;
   readonly allowed: readonly number[];
@@ -22,17 +24,22 @@ export interface HandleRules {
   readonly parentId: string;
   readonly field: string;
   readonly type: HandleType;
-  readonly optional: boolean;
 }
 
 /** An index of -1 means that the field is not an array. */
 export interface Visitor {
-  /** Steps into a member: \`->\` through a pointer, \`.\` otherwise. */
-  enter(field: string, index: number, separator: "->" | "."): void;
+  /** Steps into a member, given as an index of \`steps\`. */
+  enter(step: number, index: number): void;
   leave(): void;
   /** Indexed as \`walkedStructs\`: whether any rule asked for that struct. */
   readonly wanted: readonly boolean[];
-  visit(struct: number, value: object): void;
+  /** \`base\` is the struct whose chain holds \`value\`. */
+  visit(struct: number, value: object, base?: Base): void;
+  // Quick tests that spare a handle the closer look of \`handle\`.
+  hasDevice(): boolean;
+  isSemaphore(handle: T.U64): boolean;
+  isFence(handle: T.U64): boolean;
+  isCommandBuffer(handle: T.U64): boolean;
   chain(rules: ChainRules, chain: readonly T.ChainEntry[]): void;
   handle(rules: HandleRules, index: number, handle: T.U64): void;
   enumValue(id: string, field: string, type: EnumName, value: number): void;
@@ -58,8 +65,15 @@ type Demand =
   | "null"
   | "non-null";
 
+/** The test by which a handle of a much-used type passes at once. */
+function quickTest(type: string, handle: string): string | undefined {
+  if (type === "VkQueue" || type === "VkDevice") return "v.hasDevice()";
+  return ["VkSemaphore", "VkFence", "VkCommandBuffer"].includes(type) ? `v.is${type.slice(2)}(${handle})` : undefined;
+}
+
 class Writer {
   readonly tables: string[] = [];
+  readonly steps: string[] = [];
   readonly demands = new Map<string, Demand>();
   readonly handleTypes = new Set<string>();
   readonly registry: Registry;
@@ -86,6 +100,13 @@ class Writer {
     return name;
   }
 
+  /** Calls the walk of `struct`, which is the member `field`. */
+  descend(struct: string, args: string, field: string, index: string, separator: "->" | "."): string {
+    const step = `["${field}", "${separator}"]`;
+    if (!this.steps.includes(step)) this.steps.push(step);
+    return `v.enter(${this.steps.indexOf(step)}, ${index}); ${struct}(v, ${args}); v.leave();`;
+  }
+
   chain(owner: string): string[] {
     const extensions = [...this.registry.types.values()].flatMap((type) =>
       type.category === "struct" && type.struct.extends.some((name) => canonical(this.registry, name) === owner)
@@ -96,21 +117,22 @@ class Writer {
       extensions
         .flatMap((struct) => (repeatableOnly && !struct.repeatable ? [] : (structureType(this.registry, struct) ?? [])))
         .join(", ");
-    const lines: string[] = [];
     const id = this.rule(owner, "pNext-pNext", "chain");
-    if (id) {
-      const uniqueId = this.rule(owner, "sType-unique", "unique");
-      const rules = this.table(
-        "ChainRules",
-        `{ id: ${id}, uniqueId: ${uniqueId}, allowed: [${sTypes(false)}], repeatable: [${sTypes(true)}] }`,
-      );
-      lines.push(`if (s.pNext.length !== 0) v.chain(${rules}, s.pNext);`);
-    }
+    const uniqueId = id && this.rule(owner, "sType-unique", "unique");
+    const table = `{ id: ${id}, uniqueId: ${uniqueId}, allowed: [${sTypes(false)}], repeatable: [${sTypes(true)}] }`;
+    const check = id && `v.chain(${this.table("ChainRules", table)}, s.pNext);`;
     const cases = extensions
       .filter(({ name }) => this.wire.structs.has(name))
-      .map(({ name }) => `  case "${name}": v.enter("pNext<${name}>", -1, "."); ${name}(v, entry); v.leave(); break;`);
-    if (cases.length > 0) lines.push("for (const entry of s.pNext) switch (entry.name) {", ...cases, "}");
-    return lines;
+      .map(({ name }) => `  case "${name}": ${this.descend(name, "e, s", `pNext<${name}>`, "-1", ".")} break;`);
+    if (cases.length === 0) return check ? [`if (s.pNext.length !== 0) ${check}`] : [];
+    // A chain of one struct that has a case here is in order.
+    return [
+      ...(check ? [`if (s.pNext.length > 1) ${check}`] : []),
+      "for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {",
+      ...cases,
+      ...(check ? [`  default: if (s.pNext.length === 1) ${check}`] : []),
+      "} }",
+    ];
   }
 
   /** The check of one scalar, alone or as an element. */
@@ -127,17 +149,20 @@ class Writer {
       this.handleTypes.add(handleType);
       const rules = this.table(
         "HandleRules",
-        `{ id: ${id}, parentId: ${parentId}, field: "${name}", type: "${handleType}", optional: ${optional} }`,
+        `{ id: ${id}, parentId: ${parentId}, field: "${name}", type: "${handleType}" }`,
       );
-      return `v.handle(${rules}, ${index}, ${value});`;
+      const quick = quickTest(handleType, value);
+      const doubts = [...(optional ? [`${value} !== 0`] : []), ...(quick ? [`!${quick}`] : [])];
+      return `${doubts.length > 0 ? `if (${doubts.join(" && ")}) ` : ""}v.handle(${rules}, ${index}, ${value});`;
     }
     if (enumName) {
       const isFlags = type?.category === "bitmask";
       const id = this.rule(owner, `${name}-parameter`, isFlags ? "flags" : "enum");
       if (!id) return undefined;
-      return isFlags
-        ? `if (${value} !== 0) v.flags(${id}, "${name}", ${index}, "${enumName}", ${value});`
-        : `v.enumValue(${id}, "${name}", "${enumName}", ${value});`;
+      if (!isFlags) return `v.enumValue(${id}, "${name}", "${enumName}", ${value});`;
+      const bits = [...enumOf(this.registry, enumName).values.values()].reduce((all, bit) => all | bit, 0n);
+      const doubt = `typeof ${value} !== "number" || (${value} & ${bits & 0x7fff_ffffn}) !== ${value}`;
+      return `if (${doubt}) v.flags(${id}, "${name}", ${index}, "${enumName}", ${value});`;
     }
     if (index !== "-1") return undefined;
     const demand = (suffix: string, requirement: Demand, test: string): string | undefined => {
@@ -154,14 +179,14 @@ class Writer {
   /** The checks of whatever a pointer leads to. */
   pointee(owner: string, field: Field, value: string): string | undefined {
     const { member, shape } = field;
-    const step = (struct: string, index: string, separator: string, element: string): string =>
-      `v.enter("${member.name}", ${index}, "${separator}"); ${struct}(v, ${element}); v.leave();`;
     const loop = (body: string): string =>
       `for (let i = 0; i < ${value}.length; i++) { const e = ${value}[i]!; ${body} }`;
-    if (shape.kind === "structs") return loop(step(shape.struct, "i", ".", "e"));
+    if (shape.kind === "structs") return loop(this.descend(shape.struct, "e", member.name, "i", "."));
     if (shape.kind === "struct") {
       const id = this.rule(owner, `${member.name}-null`, "null");
-      return id ? `v.mustBe(${id}, "${member.name}", "null", 1);` : step(shape.struct, "-1", "->", value);
+      return id
+        ? `v.mustBe(${id}, "${member.name}", "null", 1);`
+        : this.descend(shape.struct, value, member.name, "-1", "->");
     }
     const check = shape.kind === "scalars" ? this.element(owner, field, "e", "i") : undefined;
     return check && loop(check);
@@ -199,9 +224,9 @@ class Writer {
 
 export function implicitRules(registry: Registry, wire: Wire, scope: ReadonlySet<string>): string {
   const writer = new Writer(registry, wire, scope);
-  const walk = (name: string, type: string, lines: string[]): string => {
+  const walk = (name: string, type: string, lines: string[], more = ""): string => {
     const unused = lines.length === 0 ? "_" : "";
-    return `function ${name}(${unused}v: Visitor, ${unused}s: ${type}): void {\n${lines.map((line) => `  ${line}\n`).join("")}}`;
+    return `function ${name}(${unused}v: Visitor, ${unused}s: ${type}${more}): void {\n${lines.map((line) => `  ${line}\n`).join("")}}`;
   };
   const commands = distinctRecords(wire).filter((record) => isCommand(record.name));
   const commandWalks = commands.map(({ name, fields }) =>
@@ -212,8 +237,10 @@ export function implicitRules(registry: Registry, wire: Wire, scope: ReadonlySet
     ),
   );
   const structWalks = [...wire.structs.values()].map(({ name, fields, chainedAs }, index) => {
-    const checks = fields.flatMap((field) => writer.field(name, field, chainedAs !== undefined));
-    return `export ${walk(name, `T.${name}`, [...checks, `if (v.wanted[${index}]) v.visit(${index}, s);`])}`;
+    const inChain = chainedAs !== undefined;
+    const checks = fields.flatMap((field) => writer.field(name, field, inChain));
+    const visit = `if (v.wanted[${index}] === true) v.visit(${index}, s${inChain ? ", base" : ""});`;
+    return `export ${walk(name, `T.${name}`, [...checks, visit], inChain ? ", base?: Base" : "")}`;
   });
   const quoted = (names: Iterable<string>): string[] => [...names].map((name) => `"${name}"`);
   return [
@@ -221,6 +248,8 @@ export function implicitRules(registry: Registry, wire: Wire, scope: ReadonlySet
     "export type EnumName = keyof typeof enumValues;",
     `export type HandleType = ${quoted(writer.handleTypes).join(" | ")};\n`,
     VISITOR,
+    "/** The members that the walk steps into, each with what follows it in a path. */",
+    `export const steps: readonly (readonly [field: string, separator: "->" | "."])[] = [${writer.steps.join(", ")}];\n`,
     ...writer.tables,
     ...structWalks,
     ...commandWalks,
