@@ -8,13 +8,17 @@ namespace {
 
 constexpr uint64_t kMillisecond = 1'000'000;
 constexpr uint64_t kTickInterval = 50 * kMillisecond;
+constexpr uint64_t kShortSpin = 150'000;
+constexpr uint64_t kLongSpin = 600'000;
+// How long the checker's chores are put off while calls keep waiting for it.
+constexpr uint64_t kGrace = 5 * kMillisecond;
 constexpr int64_t kMebibyte = 1 << 20;
 
 }  // namespace
 
 void Hub::Serve(uint32_t milliseconds) {
   deadline_ = Now() + milliseconds * kMillisecond;
-  next_listen_ = 0;
+  Listen(0);
   round_due_ = true;
 }
 
@@ -30,14 +34,24 @@ void Hub::AskForPatience(uint32_t mebibytes) {
   }
 }
 
-bool Hub::ReleaseWaiters() {
+void Hub::ReleaseWaiters() {
+  if (waiters_.empty()) return;
   for (const Merger::Waiter& waiter : waiters_) {
     Peer* peer = merger_.Find(waiter.process);
     if (peer != nullptr && peer->reader.Release(waiter.slot)) peer->connection->WakeSlot(waiter.slot);
   }
-  const bool any = !waiters_.empty();
+  if (const uint64_t asked = waiters_.front().since; asked > released_ + kShortSpin) {
+    long_spin_pays_ <<= 1;
+    long_spin_pays_[0] = asked <= released_ + kLongSpin;
+  }
   waiters_.clear();
-  return any;
+  released_ = Now();
+  expecting_ = true;
+}
+
+bool Hub::IsCalled() const {
+  const auto& peers = merger_.Peers();
+  return std::any_of(peers.begin(), peers.end(), [](const auto& peer) { return peer->reader.IsNeeded(); });
 }
 
 bool Hub::IsNeeded() const {
@@ -47,13 +61,10 @@ bool Hub::IsNeeded() const {
   });
 }
 
-// A thread that has waited for one verdict is likely to ask for another within microseconds.
-bool Hub::SpinForWaiter() {
-  const auto& peers = merger_.Peers();
-  expecting_ = expecting_ && spinner_.Until([&peers] {
-    return std::any_of(peers.begin(), peers.end(), [](const auto& peer) { return peer->reader.IsNeeded(); });
-  });
-  return expecting_;
+void Hub::Idle(uint64_t now, bool ticking) {
+  if (!std::exchange(expecting_, false)) return Sleep(now, ticking);
+  const bool is_long = 2 * long_spin_pays_.count() >= long_spin_pays_.size();
+  spinner_.Until(is_long ? kLongSpin : kShortSpin, [this] { return IsCalled(); });
 }
 
 void Hub::Listen(uint32_t milliseconds) {
@@ -66,33 +77,33 @@ void Hub::Listen(uint32_t milliseconds) {
 void Hub::Sleep(uint64_t now, bool ticking) {
   for (const auto& peer : merger_.Peers()) peer->memory.sleeping.store(1, std::memory_order_seq_cst);
   const uint64_t until = ticking ? std::min(deadline_, std::max(next_tick_, now)) : deadline_;
-  const uint64_t left = (until - now + kMillisecond - 1) / kMillisecond;
+  const uint64_t left = (until - std::min(until, now) + kMillisecond - 1) / kMillisecond;
   if (!IsNeeded()) Listen(static_cast<uint32_t>(std::min(left, kTickInterval / kMillisecond)));
   for (const auto& peer : merger_.Peers()) peer->memory.sleeping.store(0, std::memory_order_relaxed);
 }
 
+void Hub::BeginRound(bool ticking) {
+  if (const uint64_t now = Now(); ticking && now >= next_tick_ + (IsCalled() ? kGrace : 0)) {
+    merger_.RequestTick();
+    next_tick_ = now + kTickInterval;
+  }
+  had_peers_ = !merger_.Peers().empty();
+  merger_.BeginRound();
+}
+
 int64_t Hub::Next(uint8_t* out, size_t capacity, bool ticking) {
-  expecting_ = ReleaseWaiters() || expecting_;
+  ReleaseWaiters();
   for (;;) {
     Beat();
     if (!merger_.InRound()) {
       const bool last_one_left = std::exchange(had_peers_, false) && merger_.Peers().empty();
-      uint64_t now = Now();
-      if (round_due_) {
-        round_due_ = false;
-      } else if (now >= deadline_ || last_one_left) {
-        return 0;
-      } else if (!SpinForWaiter() && !IsNeeded()) {
-        Sleep(now, ticking);
-        now = Now();
+      if (!std::exchange(round_due_, false)) {
+        const uint64_t now = Now();
+        if (last_one_left || now >= deadline_ + (expecting_ ? kGrace : 0)) return 0;
+        if (now >= next_listen_) Listen(0);
+        if (!IsNeeded()) Idle(now, ticking);
       }
-      if (now >= next_listen_) Listen(0);
-      if (ticking && now >= next_tick_) {
-        merger_.RequestTick();
-        next_tick_ = now + kTickInterval;
-      }
-      had_peers_ = !merger_.Peers().empty();
-      merger_.BeginRound();
+      BeginRound(ticking);
     }
     if (const int64_t size = merger_.Fill(out, capacity, waiters_); size != 0) {
       if (size >= kMebibyte) AskForPatience(static_cast<uint32_t>(size / kMebibyte));

@@ -1,6 +1,8 @@
 // Decides when the checker reads, spins and sleeps, and lets waiting threads go on.
 #pragma once
 
+#include <bitset>
+
 #include "addon/merger.h"
 #include "channel/spinner.h"
 
@@ -25,17 +27,23 @@ class Hub {
 
  private:
   void AskForPatience(uint32_t mebibytes);
-  bool ReleaseWaiters();
+  void ReleaseWaiters();
+  bool IsCalled() const;
   bool IsNeeded() const;
-  bool SpinForWaiter();
+  void Idle(uint64_t now, bool ticking);
   void Listen(uint32_t milliseconds);
   void Sleep(uint64_t now, bool ticking);
+  void BeginRound(bool ticking);
 
   // Declared first, as it has to outlive the merger's connections.
   const std::unique_ptr<Transport> transport_;
   Merger merger_;
   std::vector<Merger::Waiter> waiters_;
-  Spinner spinner_{60'000};
+  Spinner spinner_;
+  // When the last verdict went out.
+  uint64_t released_ = 0;
+  // Of the last pauses that outlasted a short spin, those that a long one would have covered.
+  std::bitset<8> long_spin_pays_;
   uint64_t deadline_ = 0;
   uint64_t next_listen_ = 0;
   uint64_t next_tick_ = 0;
@@ -43,6 +51,7 @@ class Hub {
   bool round_due_ = false;
   uint32_t heartbeat_ = 0;
   bool had_peers_ = false;
+  // A verdict has just gone out, so another is likely to be asked for.
   bool expecting_ = false;
 };
 

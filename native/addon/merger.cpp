@@ -134,7 +134,7 @@ int64_t Merger::Fill(uint8_t* out, size_t capacity, std::vector<Waiter>& waiters
       std::memcpy(out + used, &header, sizeof header);
       std::memcpy(out + used + sizeof header, peer->reader.Front() + sizeof header, header.size - sizeof header);
       used += header.size;
-      if (header.slot != 0) waiters.push_back({peer->number, header.slot - 1U});
+      if (header.slot != 0) waiters.push_back({peer->number, header.slot - 1U, header.Time()});
     }
     if (!peer->reader.IsCorrupt()) peer->reader.Pop(header);
   }

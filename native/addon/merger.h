@@ -33,6 +33,8 @@ class Merger {
   struct Waiter {
     uint32_t process;
     uint32_t slot;
+    // When it asked, by its own account.
+    uint64_t since;
   };
 
   void Admit(std::unique_ptr<Connection> connection);

@@ -15,9 +15,18 @@ uint64_t Now() {
   return static_cast<uint64_t>(now.tv_sec) * 1'000'000'000 + static_cast<uint64_t>(now.tv_nsec);
 }
 
-void Nap() {
-  const timespec duration{0, 100'000};
+void Nap(uint32_t microseconds) {
+  const timespec duration{0, int64_t{microseconds} * 1000};
   nanosleep(&duration, nullptr);
+}
+
+void PrefetchForWriting(const void* address) {
+#if defined(__x86_64__)
+  // The builtin asks only to read, unless the whole build is for a newer processor. Older ones ignore this instruction.
+  asm volatile("prefetchw (%0)" : : "r"(address));
+#else
+  __builtin_prefetch(address, 1);
+#endif
 }
 
 void Relax() {
@@ -28,11 +37,7 @@ void Relax() {
 #endif
 }
 
-uint32_t UsableCores() {
-  cpu_set_t cores;
-  // The call fails only when there are more cores than the set can hold.
-  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : CPU_SETSIZE;
-}
+void YieldCore() { sched_yield(); }
 
 // The kernel copies in the signal set before it rejects the operation, so this changes nothing, and fails with EFAULT
 // exactly when the memory is unreadable. Unlike process_vm_readv, no sandbox forbids it.

@@ -1,5 +1,3 @@
-#include <bitset>
-
 #include "channel/system.h"
 #include "common/handle_win32.h"
 
@@ -29,11 +27,11 @@ uint64_t Now() {
 }
 
 // Sleep(1) lasts until the next clock interrupt, up to 16 ms away. Windows 10 has had finer timers since 1803.
-void Nap() {
+void Nap(uint32_t microseconds) {
   constexpr DWORD kHighResolution = 2;  // CREATE_WAITABLE_TIMER_HIGH_RESOLUTION, which older headers lack.
   const Handle timer(CreateWaitableTimerExW(nullptr, nullptr, kHighResolution, SYNCHRONIZE | TIMER_MODIFY_STATE));
   LARGE_INTEGER due;
-  due.QuadPart = -1000;  // From now, in units of 100 ns.
+  due.QuadPart = int64_t{microseconds} * -10;  // From now, in units of 100 ns.
   if (timer && SetWaitableTimer(timer.Get(), &due, 0, nullptr, nullptr, FALSE)) {
     WaitForSingleObject(timer.Get(), INFINITE);
   } else {
@@ -41,17 +39,11 @@ void Nap() {
   }
 }
 
+void PrefetchForWriting(const void* address) { PrefetchForWrite(const_cast<void*>(address)); }
+
 void Relax() { YieldProcessor(); }
 
-uint32_t UsableCores() {
-  DWORD_PTR own = 0;
-  DWORD_PTR all = 0;
-  // The mask is empty for a process that spans several groups of processors.
-  if (!GetProcessAffinityMask(GetCurrentProcess(), &own, &all) || own == 0) {
-    return GetActiveProcessorCount(ALL_PROCESSOR_GROUPS);
-  }
-  return static_cast<uint32_t>(std::bitset<64>(own).count());
-}
+void YieldCore() { SwitchToThread(); }
 
 bool AskIfReadable(const void* address) {
   MEMORY_BASIC_INFORMATION region;

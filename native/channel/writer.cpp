@@ -1,12 +1,18 @@
 #include "channel/writer.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace interlock {
 namespace {
 
 // Below this backlog the checker finds the frames on its own timer, and publishing makes no system call.
 constexpr size_t kQuietBacklog = kRingSize / 2;
+constexpr size_t kCacheLine = 64;
+constexpr size_t kLookAhead = 1024;
+// The checker empties a ring at one go, and then takes longer to check it than the application does to fill it again.
+constexpr uint32_t kFullRingNapMicroseconds = 800;
+constexpr uint64_t kSpinNanoseconds = 500'000;
 constexpr uint32_t kSliceMilliseconds = 100;
 constexpr uint32_t kStallSlices = 50;
 
@@ -46,6 +52,11 @@ class Writer::Patience {
   bool first_slice_ = true;
 };
 
+Writer::Writer(Link& link, LossHandler on_loss) : link_(link), memory_(link.Memory()), on_loss_(on_loss) {
+  // No call should pay for a page's first write, which faults on Windows and, populated or not, under some hypervisors.
+  for (size_t offset = 0; offset < kRingSize; offset += kPageSize) memory_.ring[offset] = 0;
+}
+
 void Writer::Publish(Encoder& record, const FrameHeader& header) {
   record.Seal(header);
   if (IsClosed() || (!TryLock() && !LockSlowly())) return;
@@ -78,6 +89,10 @@ void Writer::Copy(const uint8_t* bytes, size_t size) {
   if (before_end < size) std::memcpy(memory_.ring, bytes + before_end, size - before_end);
   head_ += size;
   memory_.head.store(head_, std::memory_order_release);
+  // The checker's core had these lines last, and taking the lock again waits until every store has arrived.
+  for (fetched_ = std::max(fetched_, head_); fetched_ < head_ + kLookAhead; fetched_ += kCacheLine) {
+    PrefetchForWriting(memory_.ring + fetched_ % kRingSize);
+  }
 }
 
 void Writer::CopySlowly(const uint8_t* bytes, size_t size) {
@@ -90,8 +105,9 @@ void Writer::CopySlowly(const uint8_t* bytes, size_t size) {
     Copy(bytes, part);
     bytes += part;
     size -= part;
-    if (backlog + part > kQuietBacklog) WakeChecker();
-    if (size > 0 && patience.Lasts()) Nap();
+    // One call for attention stands until the checker has moved the tail.
+    if (backlog + part > kQuietBacklog && std::exchange(tail_at_call_, known_tail_) != known_tail_) WakeChecker();
+    if (size > 0 && patience.Lasts()) Nap(kFullRingNapMicroseconds);
   }
 }
 
@@ -133,7 +149,7 @@ bool Writer::Await(uint32_t index) {
   WakeChecker();
   std::atomic<uint32_t>& state = memory_.slots[index].state;
   const auto answered = [&state] { return state.load(std::memory_order_acquire) == Slot::kAnswered; };
-  if (spinner_.Until(answered)) return true;
+  if (spinner_.Until(kSpinNanoseconds, answered)) return true;
   uint32_t spinning = Slot::kSpinning;
   state.compare_exchange_strong(spinning, Slot::kSleeping, std::memory_order_release, std::memory_order_relaxed);
   for (Patience patience(*this); !answered(); link_.SleepOn(index, kSliceMilliseconds)) {

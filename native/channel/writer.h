@@ -14,7 +14,7 @@ class Writer {
   // Called once, with the cause, when the checker turns out to be gone or stalled. From then on nothing is sent.
   using LossHandler = void (*)(const char* cause);
 
-  Writer(Link& link, LossHandler on_loss) : link_(link), memory_(link.Memory()), on_loss_(on_loss) {}
+  Writer(Link& link, LossHandler on_loss);
 
   bool IsClosed() const { return closed_.load(std::memory_order_relaxed); }
   // Stops sending, and says nothing.
@@ -45,13 +45,15 @@ class Writer {
   SharedMemory& memory_;
   const LossHandler on_loss_;
   std::atomic<bool> closed_{false};
-  Spinner spinner_{150'000};
+  Spinner spinner_;
   std::atomic<uint32_t> busy_slots_{0};
 
-  // The lock guards the two positions and the ring. It is never held across a driver call or a callback.
+  // The lock guards these positions and the ring. It is never held across a driver call or a callback.
   alignas(64) std::atomic<bool> locked_{false};
   uint64_t head_ = 0;
   uint64_t known_tail_ = 0;
+  uint64_t tail_at_call_ = UINT64_MAX;
+  uint64_t fetched_ = 0;
 };
 
 }  // namespace interlock

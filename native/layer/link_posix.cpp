@@ -114,7 +114,7 @@ std::unique_ptr<Link> OpenLink(Descriptor socket, uint32_t policy, std::string& 
   if (!file || ftruncate(file.Get(), sizeof(SharedMemory)) != 0 || fcntl(file.Get(), F_ADD_SEALS, F_SEAL_SHRINK) != 0) {
     return Fail(problem, "make the memory to share with the checker");
   }
-  // Populated now, so that no submit pays for a page fault.
+  // Populating at one go is cheaper than a fault for each page.
   void* mapping = mmap(nullptr, sizeof(SharedMemory), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_POPULATE, file.Get(), 0);
   if (mapping == MAP_FAILED) return Fail(problem, "map the memory to share with the checker");
   auto* memory = static_cast<SharedMemory*>(mapping);
