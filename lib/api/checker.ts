@@ -1,7 +1,6 @@
 /** A checker for programs that the caller starts. */
 import { join } from "node:path";
 import { Worker } from "node:worker_threads";
-import { heapLimits } from "../checker/heap.ts";
 import {
   asUsageError,
   attempt,
@@ -13,6 +12,7 @@ import {
   refuseProblems,
   UsageError,
 } from "../checker/options.ts";
+import { heapLimits } from "../checker/v8.ts";
 import { exitCodeOf } from "../checker/verdict.ts";
 import type { Event, Request, WorkerData } from "../checker/worker-protocol.ts";
 import { requireBinaries } from "../install/binaries.ts";

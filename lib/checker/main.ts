@@ -5,15 +5,15 @@
 import { fstatSync, writeSync } from "node:fs";
 import { adoptParent } from "../capture/channel.ts";
 import { Claims, isAlive } from "./claims.ts";
-import { limitHeapGrowth } from "./heap.ts";
 import { say } from "./log.ts";
 import { asUsageError, failOnOf, optionsFromEnvironment, type ProblemHandler } from "./options.ts";
 import { serve } from "./serve.ts";
 import { Server } from "./server.ts";
 import { openSession } from "./session.ts";
+import { tuneV8 } from "./v8.ts";
 import { EXIT_UNCHECKED, exitCodeOf } from "./verdict.ts";
 
-limitHeapGrowth();
+tuneV8();
 
 let terminated = false;
 // Ctrl-C and a closed terminal are for the application. The report follows when it has gone.

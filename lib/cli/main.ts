@@ -2,15 +2,15 @@
 /** The `vk-interlock` command. Each command's code is loaded when it is chosen. */
 import { Command, CommanderError, Option } from "commander";
 import { liveOptions } from "../api/trace.ts";
-import { limitHeapGrowth } from "../checker/heap.ts";
 import { say } from "../checker/log.ts";
 import { asUsageError, optionNames } from "../checker/options.ts";
+import { tuneV8 } from "../checker/v8.ts";
 import { EXIT_UNCHECKED } from "../checker/verdict.ts";
 import { packageVersion } from "../install/paths.ts";
 import { addCheckOptions, checkOptionsOf } from "./flags.ts";
 import { defaultShell, shells } from "./shell.ts";
 
-limitHeapGrowth();
+tuneV8();
 
 const program = new Command("vk-interlock")
   .description("Finds synchronization bugs in Vulkan programs.")

@@ -51,7 +51,7 @@ export class Call {
   /** Whether a rule has found fault with it. */
   faulty = false;
 
-  constructor(number: number, type: CommandType, thread: Thread, site: number, args: CommandArguments[CommandName]) {
+  constructor(number: number, type: CommandType, thread: Thread, site: number, args: Call["arguments"]) {
     this.number = number;
     this.type = type;
     this.thread = thread;

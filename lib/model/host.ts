@@ -102,9 +102,12 @@ export const hostEffects: Effects = {
       signalFromHost(payload, pSignalInfo.value, call);
       call.settle = (succeeded) => {
         if (succeeded) {
-          if (payload.rewindable) Object.assign(payload, { value: pSignalInfo.value, valueSetBy: call });
-        } else if (payload.valueSetBy === call) {
-          Object.assign(payload, { value, valueSetBy, promised });
+          if (!payload.rewindable) return;
+          payload.value = pSignalInfo.value;
+          payload.setter.set(call);
+        } else if (payload.setter.is(call)) {
+          Object.assign(payload, { value, promised });
+          payload.setter.set(valueSetBy);
           if (!payload.shared) resolveAgain(device.lanes());
         }
       };

@@ -10,6 +10,7 @@
  */
 import type { U64 } from "../generated/types.ts";
 import type { Call, Evidence } from "./call.ts";
+import { CallMemo } from "./call-memo.ts";
 import type { Process } from "./process.ts";
 import type { Presentation } from "./swapchain.ts";
 import { higher } from "./values.ts";
@@ -128,7 +129,7 @@ export class Payload {
   // Of a counting payload.
   /** The highest value that the application has seen it reach, and the call that set it. */
   value: U64 = 0;
-  valueSetBy: Call;
+  readonly setter: CallMemo;
   /** The highest value that needs no further submission. */
   promised: U64 = 0;
   /** The highest value among signals that were dropped, unseen, to bound memory. */
@@ -156,8 +157,13 @@ export class Payload {
   constructor(creation: Call, counts: boolean, value: U64 = 0) {
     this.creation = creation;
     this.counts = counts;
-    this.valueSetBy = creation;
+    this.setter = new CallMemo(creation);
     this.value = this.promised = this.highestInUse = value;
+  }
+
+  /** It is `creation` itself until something has set the value. */
+  get valueSetBy(): Call {
+    return this.setter.is(this.creation) ? this.creation : this.setter.get();
   }
 
   get shared(): boolean {

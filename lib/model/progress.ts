@@ -139,7 +139,7 @@ export function abandon(lane: Lane): void {
 function raise(payload: Payload, value: U64, call: Call): void {
   if (value <= payload.value) return;
   payload.value = value;
-  payload.valueSetBy = call;
+  payload.setter.set(call);
   if (value <= payload.promised) return;
   payload.promised = value;
   unblock(payload);
