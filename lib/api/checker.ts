@@ -1,5 +1,6 @@
 /** A checker for programs that the caller starts. */
 import { join } from "node:path";
+import { setTimeout } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import {
   asUsageError,
@@ -12,6 +13,7 @@ import {
   refuseProblems,
   UsageError,
 } from "../checker/options.ts";
+import { newRuleTrack, watchRules } from "../checker/rule-watch.ts";
 import { heapLimits } from "../checker/v8.ts";
 import { exitCodeOf } from "../checker/verdict.ts";
 import type { Event, Request, WorkerData } from "../checker/worker-protocol.ts";
@@ -38,7 +40,7 @@ export interface Checker extends AsyncDisposable {
   findings(): AsyncIterable<Finding>;
   /** The report so far. It covers every call that was made before this one. */
   report(): Promise<Report>;
-  /** Gives a notice of what the programs are waiting for now. */
+  /** Gives a notice of what the programs are waiting for now. It waits no more than five seconds for that. */
   describeWaits(): Promise<void>;
   /** Makes `onHang: "kill"` end this process, all that it starts and all that is checked, and not just what hangs. */
   adopt(pid: number): void;
@@ -47,6 +49,11 @@ export interface Checker extends AsyncDisposable {
   /** Stops, and writes no file. */
   discard(): Promise<void>;
 }
+
+/** How long a checker that is stuck may hold up a signal that is on its way to the program. */
+const DESCRIBE_MILLISECONDS = 5000;
+/** How long a checker that has been told to stop may stay in one handler of a user's rule. */
+const STUCK_RULE_SECONDS = 30;
 
 class WorkerChecker implements Checker {
   env: NodeJS.ProcessEnv = {};
@@ -62,6 +69,9 @@ class WorkerChecker implements Checker {
   readonly #result = deferred<CheckResult>();
   /** Settles at the next finding, or the end. Undefined after the end. */
   #news: Deferred<void> | undefined = deferred();
+  readonly #track = newRuleTrack();
+  #ruleIds: readonly string[] = [];
+  #ruleWatch: NodeJS.Timeout | undefined;
   #final: Report | undefined;
   #failure: unknown;
 
@@ -69,7 +79,8 @@ class WorkerChecker implements Checker {
     this.#given = given;
     this.#options = pickOptions(given);
     const { address, log = false, onCall } = given;
-    const workerData: WorkerData = { options: this.#options, address, log, calls: onCall !== undefined };
+    const calls = onCall !== undefined;
+    const workerData: WorkerData = { options: this.#options, address, log, calls, track: this.#track };
     this.#worker = new Worker(join(packageRoot, "dist", "checker", "worker.js"), {
       workerData,
       execArgv: [],
@@ -106,7 +117,7 @@ class WorkerChecker implements Checker {
   }
 
   async describeWaits(): Promise<void> {
-    await this.#ask(true);
+    await Promise.race([this.#ask(true), setTimeout(DESCRIBE_MILLISECONDS, undefined, { ref: false })]);
   }
 
   adopt(pid: number): void {
@@ -114,12 +125,12 @@ class WorkerChecker implements Checker {
   }
 
   stop(linger: number = this.#options.linger ?? defaults.linger): Promise<CheckResult> {
-    this.#send({ kind: "stop", linger });
+    this.#askToEnd({ kind: "stop", linger });
     return this.#result.promise;
   }
 
   async discard(): Promise<void> {
-    this.#send({ kind: "discard" });
+    this.#askToEnd({ kind: "discard" });
     await Promise.allSettled([this.#result.promise]);
   }
 
@@ -129,6 +140,16 @@ class WorkerChecker implements Checker {
 
   #send(request: Request): void {
     this.#worker.postMessage(request);
+  }
+
+  #askToEnd(request: Request): void {
+    this.#send(request);
+    if (this.#news === undefined || this.#ruleIds.length === 0) return;
+    this.#ruleWatch ??= watchRules(this.#track, STUCK_RULE_SECONDS, (index) => {
+      const cause = `The rule ${this.#ruleIds[index]} has not returned for ${STUCK_RULE_SECONDS} s`;
+      this.#failure ??= new UsageError(`${cause}, so the checker was ended with no report. Does the rule loop?`);
+      void this.#worker.terminate();
+    });
   }
 
   #ask(describeWaits: boolean): Promise<Report> {
@@ -142,6 +163,7 @@ class WorkerChecker implements Checker {
   #receive(event: Event): void {
     switch (event.kind) {
       case "listening":
+        this.#ruleIds = event.ruleIds;
         this.#makeEnvironment(event.address);
         this.listening.resolve();
         break;
@@ -181,6 +203,7 @@ class WorkerChecker implements Checker {
   }
 
   #end(): void {
+    clearInterval(this.#ruleWatch);
     this.#news?.resolve();
     this.#news = undefined;
     const report = this.#final;

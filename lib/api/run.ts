@@ -17,7 +17,7 @@ export interface RunOptions extends Omit<CheckerOptions, "address"> {
   input?: string | Uint8Array;
   /** Kills the program. The result is still given, with a notice of what was waiting. */
   signal?: AbortSignal;
-  /** Called once the program has started. */
+  /** Called once the program has started. If it throws, the program is killed. */
   onSpawn?(program: ChildProcess, checker: Checker): void;
 }
 
@@ -78,7 +78,14 @@ export async function run(command: string, args: readonly string[] = [], options
   const kill = (): void => void Promise.allSettled([checker.describeWaits()]).then(() => program.kill("SIGKILL"));
   if (abort?.aborted) kill();
   abort?.addEventListener("abort", kill, { once: true });
-  options.onSpawn?.(program, checker);
+  try {
+    options.onSpawn?.(program, checker);
+  } catch (error) {
+    abort?.removeEventListener("abort", kill);
+    program.kill("SIGKILL");
+    await Promise.allSettled([exited, checker.discard()]);
+    throw error;
+  }
 
   const [status, signal] = await exited;
   abort?.removeEventListener("abort", kill);

@@ -2,12 +2,14 @@
 import type { Finding, Report } from "../report/finding.ts";
 import type { DecodedCall } from "./config.ts";
 import type { CheckOptions } from "./options.ts";
+import type { RuleTrack } from "./rule-watch.ts";
 
 export interface WorkerData {
   options: CheckOptions;
   address: string | undefined;
   log: boolean;
   calls: boolean;
+  track: RuleTrack;
 }
 
 export type Request =
@@ -21,7 +23,7 @@ export type Request =
   | { kind: "discard" };
 
 export type Event =
-  | { kind: "listening"; address: string }
+  | { kind: "listening"; address: string; ruleIds: string[] }
   | { kind: "refused"; message: string }
   | { kind: "finding"; finding: Finding }
   | { kind: "notice"; text: string }

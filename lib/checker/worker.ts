@@ -2,12 +2,13 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { listen } from "../capture/channel.ts";
 import { asUsageError, refuseProblems } from "./options.ts";
+import { tracked } from "./rule-watch.ts";
 import { serve } from "./serve.ts";
 import { Server } from "./server.ts";
 import { openSession, type Session } from "./session.ts";
 import type { Event, Request, WorkerData } from "./worker-protocol.ts";
 
-const { options, address, log, calls } = workerData as WorkerData;
+const { options, address, log, calls, track } = workerData as WorkerData;
 const post = (event: Event): void => parentPort?.postMessage(event);
 
 /** A process that is ending takes a moment to go, which is not worth a notice. */
@@ -59,8 +60,9 @@ try {
     onCall: calls ? (call) => post({ kind: "call", call }) : undefined,
   });
   const channel = listen(address);
-  const server = new Server(channel, session.config, session.observer);
-  post({ kind: "listening", address: channel.address });
+  const rules = tracked(session.config.rules, track);
+  const server = new Server(channel, { ...session.config, rules }, session.observer);
+  post({ kind: "listening", address: channel.address, ruleIds: rules.map(({ id }) => id) });
   await check(server, session);
 } catch (error) {
   post({ kind: "refused", message: asUsageError(error).message });

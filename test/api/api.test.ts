@@ -1,4 +1,4 @@
-import { spawnSync } from "node:child_process";
+import { type ChildProcess, spawnSync } from "node:child_process";
 import { describe, expect, test } from "vitest";
 import { checkTrace, type DecodedCall, run, startChecker, UsageError } from "../../lib/index.ts";
 import { BACKWARD, clean, faulty, stuck } from "../cli/programs.ts";
@@ -48,6 +48,16 @@ describe("run", () => {
       throw new Error("mine");
     };
     await expect(run(command, args, { env: box.env, onFinding })).rejects.toThrow("mine");
+  });
+
+  test("leaves no program running when onSpawn throws", async () => {
+    let started: ChildProcess | undefined;
+    const onSpawn = (program) => {
+      started = program;
+      throw new Error("mine");
+    };
+    await expect(run("sleep", ["100"], { onSpawn })).rejects.toThrow("mine");
+    expect(started.signalCode).toBe("SIGKILL");
   });
 });
 

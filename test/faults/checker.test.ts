@@ -88,6 +88,28 @@ describe.concurrent.for(SETUPS)("with the checker of $checker, in $mode mode", (
   });
 });
 
+describe.concurrent("a rule that never returns", () => {
+  const stuck = withRule("run", "vkCreateFence() { Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0); }");
+  const program: Body = (p) => {
+    p.device().fence();
+    hold(p, "free");
+  };
+
+  test.for(["release", "SIGTERM"])(
+    "holds up neither the program, nor its %s, nor the end of run",
+    async (end, { stage }) => {
+      const running = stage.start(program, { ...stuck, mode: "block" });
+      await running.shown("free");
+      if (end === "release") stage.release("free");
+      else process.kill(stage.checker(), end);
+      const outcome = await running.outcome;
+      expect(causesTold(outcome)).toEqual(["the checker has stopped answering"]);
+      expect(outcome.stderr).toContain("The rule TEST-rule has not returned for 30 s");
+      expect([outcome.status, stage.files(), stage.processes()]).toEqual([2, [], []]);
+    },
+  );
+});
+
 describe.concurrent("a checker that is not there", () => {
   const twoInstances: Body = (p) => {
     p.device().close();
