@@ -129,6 +129,23 @@ describe.concurrent("what is large", () => {
     expect([outcome.findings[0].count, outcome.report.reasons, causesTold(outcome)]).toEqual([1, [], []]);
   });
 
+  test.for(MODES)("the largest array, of bad handles alone, is one finding, in %s mode", async (mode, { stage }) => {
+    const outcome = await stage.run(
+      (p) => {
+        const d = p.device();
+        d.instance.messenger({ skip: true });
+        const fence = d.fence();
+        d.destroy(fence);
+        d.call("vkResetFences", { fenceCount: MAX_ELEMENTS, pFences: repeated(p, fence.address, 8, MAX_ELEMENTS) });
+      },
+      { mode, driver: "mock" },
+    );
+    expect(outcome.findings.map(({ id, count }) => [id, count])).toEqual([
+      ["VUID-vkResetFences-pFences-parameter", MAX_ELEMENTS],
+    ]);
+    expect([outcome.report.reasons, causesTold(outcome)]).toEqual([[], []]);
+  });
+
   test("a checker that needs long for a large call is not taken for stalled", async ({ stage }) => {
     const slow = "vkResetFences() { Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 6000); }";
     const outcome = await stage.run(

@@ -1,4 +1,4 @@
-/** Users' rules that their types would not allow. */
+/** What users' rules are given, and those that their types would not allow. */
 import { expect, test } from "vitest";
 import { checkCalls } from "../../lib/checker/synthetic.ts";
 
@@ -21,4 +21,18 @@ test.each([
   [{ severity: "warn" }, /severity "warn"\. Use one of error, warning, info/],
 ])("a rule that could never report is refused: %j", (changes, message) => {
   expect(() => check(changes)).toThrow(message);
+});
+
+test("base is the struct that a chained one extends, and is missing elsewhere", () => {
+  const seen = [];
+  const note = (subject) => (_value, context) => seen.push([subject, context.base?.flags]);
+  const subjects = ["VkExportFenceCreateInfo", "VkFenceCreateInfo", "vkCreateFence"];
+  const pCreateInfo = { flags: 1, pNext: [{ name: "VkExportFenceCreateInfo" }] };
+  const on = Object.fromEntries(subjects.map((subject) => [subject, note(subject)]));
+  checkCalls([{ function: "vkCreateFence", arguments: { pCreateInfo }, output: [10] }], [{ ...plain, on }]);
+  expect(Object.fromEntries(seen)).toStrictEqual({
+    VkExportFenceCreateInfo: 1,
+    VkFenceCreateInfo: undefined,
+    vkCreateFence: undefined,
+  });
 });
