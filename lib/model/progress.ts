@@ -53,6 +53,7 @@ function block(lane: Lane, wait: Operation): void {
 /** Resolves a lane's batches from `first`, which is its first unresolved one, for as far as that goes. */
 function resolveFrom(first: Batch | undefined): void {
   for (let batch = first; batch !== undefined; batch = batch.next) {
+    // A batch's waits come before its other operations.
     for (let wait = batch.firstOperation; wait?.kind === "wait"; wait = wait.next) {
       if (!isUnresolved(wait)) continue;
       batch.lane.firstUnresolved = batch;
