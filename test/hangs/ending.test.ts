@@ -15,7 +15,7 @@ import {
   TWO_QUEUES,
   VK,
 } from "../support/index.ts";
-import { crossedQueues, skippedSubmit } from "./cases.ts";
+import { crossedQueues, skippedSubmit } from "./programs.ts";
 
 /** The outcome comes only once nothing holds the output open, so a survivor would outlast the test. */
 const FOR_EVER = 600;

@@ -2,8 +2,8 @@
 import { setTimeout } from "node:timers/promises";
 import { describe, test, vi } from "vitest";
 import { type Device, type Operand, type Program, TWO_QUEUES, VK } from "../support/index.ts";
-import { crossedQueues, keepBusy, MILLISECOND, sharing, skippedSubmit } from "./cases.ts";
 import { sharedChecker } from "./harness.ts";
+import { crossedQueues, keepBusy, MILLISECOND, sharing, skippedSubmit } from "./programs.ts";
 
 const NEVER = "HANG-never-signalled";
 

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { readTrace, TraceError } from "../../lib/capture/trace.ts";
 import { checkTrace, type Report } from "../../lib/index.ts";
-import { keepBusy, sharing } from "../hangs/cases.ts";
+import { keepBusy, sharing } from "../hangs/programs.ts";
 import { type Body, commandPath, FD, launch, OPAQUE_FD, type RunOptions, run, start } from "../support/index.ts";
 
 const BACKWARD = "VUID-VkSemaphoreSignalInfo-value-03258";
