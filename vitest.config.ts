@@ -4,7 +4,7 @@ export default defineConfig({
   test: {
     include: ["test/**/*.test.ts"],
     // These need more tools and other builds: `npm run test:package`, `test:sanitizers` and `test:windows` run them.
-    exclude: ["test/package/**", "test/sanitizers/**", "test/windows/**"],
+    exclude: ["test/package/**", "test/robustness/sanitizers/**", "test/windows/**"],
     // Most tests start real programs. The limits only end what is stuck, on however slow a machine.
     testTimeout: 180_000,
     hookTimeout: 300_000,

@@ -2,11 +2,11 @@
 // This bare import stays in the declarations, which can extend the types of vitest only once they have loaded them.
 import "vitest";
 import { expect } from "vitest";
-import type { FailOn } from "./checker/options.ts";
-import { failingFindings } from "./checker/verdict.ts";
 import type { Finding, Report } from "./report/finding.ts";
 import { printable } from "./report/printable.ts";
 import { formatMessage } from "./report/text.ts";
+import { failingFindings } from "./session/exit-status.ts";
+import type { FailOn } from "./session/options.ts";
 
 export interface VulkanMatchers<Result = unknown> {
   /** The check is complete, and has no error or warning. With `failOn: "error"`, warnings pass. */

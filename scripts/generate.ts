@@ -66,7 +66,7 @@ const outputs: Record<string, string> = {
   "lib/generated/enums.ts": enums(registry, wire),
   "lib/generated/walk.ts": implicitRules(registry, wire, new Set(scope.map((entry) => entry.vuid))),
   "lib/generated/scope.ts": scopeTable(scope),
-  "test/generated/layouts.ts": layouts(registry, declarations),
+  "test/support/generated/layouts.ts": layouts(registry, declarations),
 };
 
 for (const [name, body] of Object.entries(outputs)) {

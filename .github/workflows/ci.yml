@@ -51,7 +51,7 @@ jobs:
       - run: node dist/cli/main.js doctor
       - run: npm run demo
       - name: Run the tests that need no Debian package
-        run: npx vitest run test/settings/settings.test.ts test/cli/shell.test.ts test/api/matchers.test.ts
+        run: npx vitest run test/features/settings/settings.test.ts test/features/cli/shell.test.ts test/features/api/matchers.test.ts
       - uses: actions/upload-artifact@v4
         with:
           name: prebuilds-win32-x64-msvc

@@ -2,6 +2,14 @@
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
+import { UsageError } from "../common/usage-error.ts";
+import { heapLimits } from "../hosting/v8.ts";
+import type { Event, Request, WorkerData } from "../hosting/worker-protocol.ts";
+import { requireBinaries } from "../install/binaries.ts";
+import { type Environment, layerVariables } from "../install/environment.ts";
+import { packageRoot } from "../install/paths.ts";
+import type { Finding, Report } from "../report/finding.ts";
+import { exitCodeOf } from "../session/exit-status.ts";
 import {
   asUsageError,
   attempt,
@@ -11,16 +19,8 @@ import {
   optionVariables,
   pickOptions,
   refuseProblems,
-  UsageError,
-} from "../checker/options.ts";
-import { newRuleTrack, watchRules } from "../checker/rule-watch.ts";
-import { heapLimits } from "../checker/v8.ts";
-import { exitCodeOf } from "../checker/verdict.ts";
-import type { Event, Request, WorkerData } from "../checker/worker-protocol.ts";
-import { requireBinaries } from "../install/binaries.ts";
-import { type Environment, layerVariables } from "../install/environment.ts";
-import { packageRoot } from "../install/paths.ts";
-import type { Finding, Report } from "../report/finding.ts";
+} from "../session/options.ts";
+import { newRuleTrack, watchRules } from "../user-rules/watchdog.ts";
 import { type Deferred, deferred } from "./deferred.ts";
 import type { CheckResult, Listeners } from "./listeners.ts";
 
@@ -81,7 +81,7 @@ class WorkerChecker implements Checker {
     const { address, log = false, onCall } = given;
     const calls = onCall !== undefined;
     const workerData: WorkerData = { options: this.#options, address, log, calls, track: this.#track };
-    this.#worker = new Worker(join(packageRoot, "dist", "checker", "worker.js"), {
+    this.#worker = new Worker(join(packageRoot, "dist", "hosting", "worker.js"), {
       workerData,
       execArgv: [],
       resourceLimits: heapLimits,

@@ -1,4 +1,4 @@
-import type { DecodedCall } from "../checker/config.ts";
+import type { DecodedCall } from "../engine/contract.ts";
 import type { Finding, Report } from "../report/finding.ts";
 
 /** Ways to follow a check while it runs. */

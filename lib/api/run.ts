@@ -5,7 +5,7 @@ import { statSync } from "node:fs";
 import { constants } from "node:os";
 import type { Readable } from "node:stream";
 import { setTimeout } from "node:timers/promises";
-import { UsageError } from "../checker/options.ts";
+import { UsageError } from "../common/usage-error.ts";
 import { type Checker, type CheckerOptions, startChecker } from "./checker.ts";
 import type { CheckResult } from "./listeners.ts";
 

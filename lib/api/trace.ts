@@ -1,5 +1,5 @@
-import { asUsageError, type CheckOptions, failOnOf, pickOptions, refuseProblems } from "../checker/options.ts";
-import { exitCodeOf } from "../checker/verdict.ts";
+import { exitCodeOf } from "../session/exit-status.ts";
+import { asUsageError, type CheckOptions, failOnOf, pickOptions, refuseProblems } from "../session/options.ts";
 import type { CheckResult, Listeners } from "./listeners.ts";
 
 /** The options that mean nothing once the program has run. */
@@ -10,8 +10,8 @@ export type TraceOptions = Omit<CheckOptions, (typeof liveOptions)[number]> & Li
 /** Checks a recorded run again. It needs no driver. Rejects with a `UsageError` if the file is not a readable trace. */
 export async function checkTrace(path: string, options: TraceOptions = {}): Promise<CheckResult> {
   const [{ replay }, { openSession }, { TraceError }] = await Promise.all([
-    import("../checker/replay.ts"),
-    import("../checker/session.ts"),
+    import("../hosting/replay.ts"),
+    import("../session/session.ts"),
     import("../capture/trace.ts"),
   ]);
   const notices: string[] = [];

@@ -1,4 +1,6 @@
 /** Names the numbers that records hold. */
+
+import { hex } from "../common/hex.ts";
 import { enumValues, structNames } from "../generated/enums.ts";
 import type { U64 } from "../generated/types.ts";
 import type { EnumName } from "../generated/walk.ts";
@@ -19,10 +21,6 @@ function tableOf(type: EnumName): EnumTable {
     tables.set(type, table);
   }
   return table;
-}
-
-export function hex(value: U64): string {
-  return `0x${value.toString(16)}`;
 }
 
 export function isEnumValue(type: EnumName, value: U64): boolean {

@@ -1,5 +1,6 @@
 /** The options of a check, as flags. */
 import type { Command } from "commander";
+import { UsageError } from "../common/usage-error.ts";
 import {
   type CheckOptions,
   defaults,
@@ -10,8 +11,7 @@ import {
   optionsFromEnvironment,
   parseOption,
   pickOptions,
-  UsageError,
-} from "../checker/options.ts";
+} from "../session/options.ts";
 
 const PLACEHOLDERS = { file: "FILE", files: "FILE", ids: "ID", seconds: "SECONDS" } as const;
 

@@ -2,11 +2,11 @@
 /** The `vk-interlock` command. Each command's code is loaded when it is chosen. */
 import { Command, CommanderError, Option } from "commander";
 import { liveOptions } from "../api/trace.ts";
-import { say } from "../checker/log.ts";
-import { asUsageError, optionNames } from "../checker/options.ts";
-import { tuneV8 } from "../checker/v8.ts";
-import { EXIT_UNCHECKED } from "../checker/verdict.ts";
+import { tuneV8 } from "../hosting/v8.ts";
 import { packageVersion } from "../install/paths.ts";
+import { EXIT_UNCHECKED } from "../session/exit-status.ts";
+import { say } from "../session/log.ts";
+import { asUsageError, optionNames } from "../session/options.ts";
 import { addCheckOptions, checkOptionsOf } from "./flags.ts";
 import { defaultShell, shells } from "./shell.ts";
 

@@ -3,10 +3,10 @@
 import { readFileSync } from "node:fs";
 import type { Node, ParseError } from "jsonc-parser";
 import { lazyLibrary } from "../common/lazy.ts";
+import { suggestion } from "../common/suggest.ts";
 import { decodeLines, UNDECODABLE } from "./decode-text.ts";
 import { comparable, IDENTITY_KEYS, type Identity } from "./identity.ts";
 import { printable } from "./printable.ts";
-import { suggestion } from "./suggest.ts";
 
 const jsonc = lazyLibrary<typeof import("jsonc-parser")>("jsonc-parser");
 

@@ -1,25 +1,25 @@
-import { binaryRules } from "./binary.ts";
-import { commandBufferRules } from "./command-buffers.ts";
-import { creationRules } from "./creation.ts";
-import { deviceGroupRules } from "./device-groups.ts";
-import { exportRules } from "./exports.ts";
-import { externalSyncRules } from "./external-sync.ts";
-import { featureRules } from "./features.ts";
-import { fenceRules } from "./fences.ts";
-import { handleRules } from "./handles.ts";
-import { hangRules } from "./hangs.ts";
-import { importRules } from "./imports.ts";
-import { inUseRules } from "./in-use.ts";
-import { leakRules } from "./leaks.ts";
-import { queueRules } from "./queues.ts";
-import type { Rule } from "./rule.ts";
-import { sciSyncRules } from "./sci-sync.ts";
-import { semaphoreTypeRules } from "./semaphore-type.ts";
-import { stageRules } from "./stages.ts";
-import { swapchainRules } from "./swapchain.ts";
-import { timelineOrderRules } from "./timeline-order.ts";
-import { timelineRangeRules } from "./timeline-range.ts";
-import { timelineValueRules } from "./timeline-values.ts";
+import type { Rule } from "../judge/rule.ts";
+import { creationRules } from "./lifetime/creation.ts";
+import { inUseRules } from "./lifetime/in-use.ts";
+import { leakRules } from "./lifetime/leaks.ts";
+import { binaryRules } from "./semaphores/binary.ts";
+import { timelineOrderRules } from "./semaphores/timeline-order.ts";
+import { timelineRangeRules } from "./semaphores/timeline-range.ts";
+import { timelineValueRules } from "./semaphores/timeline-values.ts";
+import { semaphoreTypeRules } from "./semaphores/type.ts";
+import { exportRules } from "./sharing/exports.ts";
+import { handleRules } from "./sharing/imported-handles.ts";
+import { importRules } from "./sharing/imports.ts";
+import { sciSyncRules } from "./sharing/sci-sync.ts";
+import { commandBufferRules } from "./submission/command-buffers.ts";
+import { deviceGroupRules } from "./submission/device-groups.ts";
+import { featureRules } from "./submission/features.ts";
+import { fenceRules } from "./submission/fences.ts";
+import { queueRules } from "./submission/queues.ts";
+import { stageRules } from "./submission/stages.ts";
+import { swapchainRules } from "./submission/swapchain.ts";
+import { externalSyncRules } from "./threads/external-sync.ts";
+import { hangRules } from "./threads/hangs.ts";
 
 /** Our written rules. The implicit ones are generated, and checked on the walk over a call's arguments. */
 export const builtinRules: readonly Rule[] = [

@@ -1,7 +1,7 @@
 /** Finds what the environment, the settings file and the application say about this layer. */
 
+import { nearest, suggestion } from "../common/suggest.ts";
 import { decodeLines, UNDECODABLE } from "../report/decode-text.ts";
-import { nearest, suggestion } from "../report/suggest.ts";
 import { LAYER_NAME, SETTING_KEYS, type SettingKey } from "./definitions.ts";
 
 export interface SettingSources {

@@ -1,9 +1,9 @@
 /** Parsers of settings' values. Each complains about what it cannot read, and returns nothing if that spoils the value. */
 
 import { resolve } from "node:path";
+import { nearest, suggestion } from "../common/suggest.ts";
 import type { Severity } from "../report/finding.ts";
 import { messageIdNumber } from "../report/message-id.ts";
-import { nearest, suggestion } from "../report/suggest.ts";
 import { MODES } from "./definitions.ts";
 import type { Assignment } from "./sources.ts";
 

@@ -4,8 +4,8 @@ import { homedir } from "node:os";
 import { join } from "node:path";
 import { expect } from "vitest";
 import { packageRoot } from "../../lib/install/paths.ts";
-import { BACKWARD, faulty } from "../cli/programs.ts";
-import { type Command, Sandbox } from "../cli/sandbox.ts";
+import { BACKWARD, faulty } from "../features/cli/programs.ts";
+import { type Command, Sandbox } from "../features/cli/sandbox.ts";
 
 /** Runs `npm pack`, and returns the tarball's path. */
 export function pack(folder: string): string {

@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { addonPath, layers, libraryPath, manifestPath, packageRoot, probePath } from "../../lib/install/paths.ts";
-import { clean } from "../cli/programs.ts";
+import { clean } from "../features/cli/programs.ts";
 import { built } from "../support/index.ts";
 import { Project, pack } from "./project.ts";
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { expectClean } from "../rules/harness.ts";
+import { expectClean } from "../findings/rules/harness.ts";
 import { D3D12_FENCE, OPAQUE_KMT, OPAQUE_WIN32, run, WIN32 } from "../support/index.ts";
 import { wine } from "./wine.ts";
 

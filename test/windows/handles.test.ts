@@ -1,6 +1,6 @@
 /** What the checker learns from Windows about handles and names. */
 import { beforeAll, expect, test } from "vitest";
-import { expectClean } from "../rules/harness.ts";
+import { expectClean } from "../findings/rules/harness.ts";
 import {
   type Body,
   type Device,

@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { packageRoot } from "../../lib/install/paths.ts";
-import { expectClean } from "../rules/harness.ts";
+import { expectClean } from "../findings/rules/harness.ts";
 import { type Body, OPAQUE_WIN32, type RunOptions, run, start, WIN32 } from "../support/index.ts";
 import { BACKWARD, goesBackward } from "./programs.ts";
 import { cli, execute, NODE_EXE, onConsole, program, scratch, windowsPath, wine } from "./wine.ts";

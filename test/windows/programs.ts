@@ -1,5 +1,5 @@
 import { layerName } from "../../lib/install/paths.ts";
-import { newSciSyncObj, TIMELINE } from "../rules/cases/sharing.ts";
+import { newSciSyncObj, TIMELINE } from "../findings/rules/cases/sharing.ts";
 import { type Body, D3D12_FENCE, OPAQUE_WIN32, SCI_SYNC, VK, WIN32 } from "../support/index.ts";
 
 export const BACKWARD = "VUID-VkSemaphoreSignalInfo-value-03258";

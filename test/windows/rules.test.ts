@@ -1,7 +1,7 @@
 import { describe } from "vitest";
-import { coreCases } from "../rules/cases/core.ts";
-import { twoDriverCases } from "../rules/cases/win32.ts";
-import { testCases } from "../rules/harness.ts";
+import { coreCases } from "../findings/rules/cases/core.ts";
+import { twoDriverCases } from "../findings/rules/cases/win32.ts";
+import { testCases } from "../findings/rules/harness.ts";
 import { wine } from "./wine.ts";
 
 describe("on lavapipe", () => testCases(coreCases, wine({ mode: "block" })));

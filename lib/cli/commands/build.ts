@@ -1,7 +1,7 @@
-import { say } from "../../checker/log.ts";
 import { buildFromSource } from "../../install/binaries.ts";
 import { writeManifests } from "../../install/manifests.ts";
 import { binaryFolder, host } from "../../install/paths.ts";
+import { say } from "../../session/log.ts";
 import { layerSettingsManifest } from "../../settings/index.ts";
 
 export function build(): void {

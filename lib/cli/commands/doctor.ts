@@ -1,14 +1,14 @@
 /** Walks from Node.js to a caught fault, and stops at the first step that the rest depends on. */
 import { existsSync } from "node:fs";
 import { run } from "../../api/run.ts";
-import { writeLine } from "../../checker/log.ts";
-import { asUsageError } from "../../checker/options.ts";
-import { EXIT_UNCHECKED } from "../../checker/verdict.ts";
 import { requireBinaries } from "../../install/binaries.ts";
 import { checkedEnvironment, layerVariables } from "../../install/environment.ts";
 import { binaryFolder, layerName, libraryPath, packageVersion, probePath } from "../../install/paths.ts";
 import { registeredLibrary } from "../../install/registration.ts";
 import { printable } from "../../report/printable.ts";
+import { EXIT_UNCHECKED } from "../../session/exit-status.ts";
+import { writeLine } from "../../session/log.ts";
+import { asUsageError } from "../../session/options.ts";
 import { elevationProblem } from "../elevation.ts";
 import { type Device, probe } from "../probe.ts";
 

@@ -1,7 +1,7 @@
-import { say, writeLine } from "../../checker/log.ts";
-import { type CheckOptions, optionVariables } from "../../checker/options.ts";
 import { requireBinaries } from "../../install/binaries.ts";
 import { layerVariables } from "../../install/environment.ts";
+import { say, writeLine } from "../../session/log.ts";
+import { type CheckOptions, optionVariables } from "../../session/options.ts";
 import { elevationProblem } from "../elevation.ts";
 import { assignments, type Shell } from "../shell.ts";
 

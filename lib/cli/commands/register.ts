@@ -1,8 +1,9 @@
-import { say } from "../../checker/log.ts";
-import { asUsageError, UsageError } from "../../checker/options.ts";
+import { UsageError } from "../../common/usage-error.ts";
 import { requireBinaries } from "../../install/binaries.ts";
 import { layerName } from "../../install/paths.ts";
 import { register, unregister } from "../../install/registration.ts";
+import { say } from "../../session/log.ts";
+import { asUsageError } from "../../session/options.ts";
 
 function change(verb: string, action: () => string[]): string {
   try {

@@ -1,7 +1,7 @@
-import { writeLine } from "../../checker/log.ts";
-import { findRule } from "../../checker/rule-ids.ts";
 import { messageIdNumber } from "../../report/message-id.ts";
 import { catalog } from "../../rules/catalog.ts";
+import { writeLine } from "../../session/log.ts";
+import { findRule } from "../../session/rule-ids.ts";
 
 export function listRules({ json }: { json?: boolean }): void {
   if (json) {

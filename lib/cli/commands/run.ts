@@ -1,8 +1,9 @@
 import type { ChildProcess } from "node:child_process";
 import type { Checker } from "../../api/checker.ts";
 import { run } from "../../api/run.ts";
-import { say } from "../../checker/log.ts";
-import { type CheckOptions, UsageError } from "../../checker/options.ts";
+import { UsageError } from "../../common/usage-error.ts";
+import { say } from "../../session/log.ts";
+import type { CheckOptions } from "../../session/options.ts";
 import { elevationProblem } from "../elevation.ts";
 import { probe } from "../probe.ts";
 import { relaySignals } from "../signals.ts";

@@ -1,7 +1,7 @@
 import { startChecker } from "../../api/checker.ts";
 import { wellKnownAddress } from "../../capture/channel.ts";
-import { say, writeLine } from "../../checker/log.ts";
-import type { CheckOptions } from "../../checker/options.ts";
+import { say, writeLine } from "../../session/log.ts";
+import type { CheckOptions } from "../../session/options.ts";
 import { elevationProblem } from "../elevation.ts";
 import { assignments, type Shell } from "../shell.ts";
 import { endSignals } from "../signals.ts";

@@ -7,7 +7,7 @@ import { packageRoot } from "../../../lib/install/paths.ts";
 export type Driver = "lavapipe" | "swiftshader" | "mock" | "test";
 
 export interface Stack {
-  /** lavapipe by default. `mock` does nothing at all; `test` is test/driver. */
+  /** lavapipe by default. `mock` does nothing at all; `test` is test/support/driver. */
   driver?: Driver;
   /** Loaded beside the first. The loader decides the order of their physical devices. */
   secondDriver?: Driver;

@@ -1,4 +1,4 @@
-/** Writes the script format that test/apps/script/script.h describes. It knows nothing of Vulkan. */
+/** Writes the script format that test/support/apps/script/script.h describes. It knows nothing of Vulkan. */
 
 /** Eight bytes of the running program's memory. As an operand it stands for their value. */
 export class Variable {
@@ -22,7 +22,7 @@ export class Address {
   }
 }
 
-/** A pointer to one of the functions in test/apps/script/callbacks.cpp. */
+/** A pointer to one of the functions in test/support/apps/script/callbacks.cpp. */
 export class Callback {
   readonly name: string;
   constructor(name: "debugUtils" | "debugReport" | "allocate" | "reallocate" | "free") {

@@ -1,5 +1,5 @@
 /** Lays a Vulkan call's arguments out in a script's memory. It checks names, never values: mistakes are the point. */
-import { commands, type Field, type Layout, structs } from "../../generated/layouts.ts";
+import { commands, type Field, type Layout, structs } from "../generated/layouts.ts";
 import { type Address, type Assembler, isOperand, type Operand, type Variable } from "./assembler.ts";
 
 /**

@@ -1,4 +1,4 @@
-import { constants } from "../../generated/layouts.ts";
+import { constants } from "../generated/layouts.ts";
 
 type WithoutPrefix<T> = { [K in keyof T as K extends `VK_${infer Rest}` ? Rest : never]: T[K] };
 

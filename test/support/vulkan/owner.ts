@@ -1,4 +1,4 @@
-import { commands } from "../../generated/layouts.ts";
+import { commands } from "../generated/layouts.ts";
 import type { Operand, Variable } from "../script/assembler.ts";
 import type { Fields } from "../script/encoder.ts";
 import type { Block } from "../script/script.ts";

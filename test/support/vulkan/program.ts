@@ -1,4 +1,4 @@
-import { commands } from "../../generated/layouts.ts";
+import { commands } from "../generated/layouts.ts";
 import { type Address, Callback, type Operand, type Variable } from "../script/assembler.ts";
 import { Encoder, type Fields, Tampering } from "../script/encoder.ts";
 import { type Block, Script } from "../script/script.ts";
@@ -104,7 +104,7 @@ export class Program extends Script {
     };
   }
 
-  /** A Listener of test/apps/script/callbacks.h. */
+  /** A Listener of test/support/apps/script/callbacks.h. */
   private userData({ name = "", skip = false, inside }: Listener): Address {
     const { assembler } = this;
     const words = [assembler.text(name), Number(skip), inside ? assembler.emit("subroutine", [], inside) : 0];

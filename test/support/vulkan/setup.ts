@@ -1,5 +1,5 @@
 /** What to create an instance and a device with. Several set-ups combine: `p.device(WIN32, FD, { queues })`. */
-import { structs } from "../../generated/layouts.ts";
+import { structs } from "../generated/layouts.ts";
 import type { Fields } from "../script/encoder.ts";
 
 export interface QueueGroup {

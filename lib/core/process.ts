@@ -1,0 +1,73 @@
+import type { Pointee, StackFrame } from "../generated/types.ts";
+import type { Call, CallNotes } from "./call.ts";
+import type { HostWait } from "./host-wait.ts";
+import type { Lane } from "./work.ts";
+
+/** Nothing tells us when a thread ends, so idle ones are swept out beyond this many. */
+const MAX_IDLE_THREADS = 1024;
+
+export class Thread {
+  readonly process: Process;
+  readonly id: number;
+  /** The innermost call that has not returned. */
+  call: Call | undefined = undefined;
+  /** The notes for its next call or return. */
+  notes: CallNotes | undefined = undefined;
+  /** The model's clock when its current call began, or its current loop of waits that time out. */
+  since = 0;
+  /** The last wait of that loop, and when it timed out. */
+  retry: { wait: HostWait; at: number; count: number } | undefined = undefined;
+
+  constructor(process: Process, id: number) {
+    this.process = process;
+    this.id = id;
+  }
+}
+
+export class Process {
+  /** The number that its frames carry. Unlike a pid, it is never used again. */
+  readonly number: number;
+  readonly pid: number;
+  readonly executable: string;
+  calls = 0;
+  state: "running" | "exiting" | "exited" | "died" = "running";
+  /** The model's clock when it last finished a call, other than a fruitless wait. */
+  progressed = 0;
+  lastCall: Call | undefined = undefined;
+
+  /** Every lane that can hold work, of whichever API. */
+  readonly lanes = new Set<Lane>();
+  readonly threads = new Map<number, Thread>();
+  readonly sites = new Map<number, Pointee<readonly StackFrame[]>>();
+  private sweepAt = MAX_IDLE_THREADS;
+
+  constructor(number: number, pid: number, executable: string) {
+    this.number = number;
+    this.pid = pid;
+    this.executable = executable;
+  }
+
+  get gone(): boolean {
+    return this.state === "exited" || this.state === "died";
+  }
+
+  thread(id: number): Thread {
+    let thread = this.threads.get(id);
+    if (thread === undefined) {
+      if (this.threads.size >= this.sweepAt) this.sweep();
+      thread = new Thread(this, id);
+      this.threads.set(id, thread);
+    }
+    return thread;
+  }
+
+  /** The calls that have not returned, in all threads. */
+  openCalls(): Call[] {
+    return [...this.threads.values()].flatMap((thread) => thread.call ?? []);
+  }
+
+  private sweep(): void {
+    for (const [id, { call, notes, retry }] of this.threads) if (!call && !notes && !retry) this.threads.delete(id);
+    this.sweepAt = this.threads.size + MAX_IDLE_THREADS;
+  }
+}

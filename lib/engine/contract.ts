@@ -1,0 +1,53 @@
+/** What the engine is told, and what it tells. */
+import type { CommandArguments, U64 } from "../generated/types.ts";
+import type { Rule } from "../judge/rule.ts";
+import type { Finding } from "../report/finding.ts";
+import type { TimelineSink } from "../report/timeline.ts";
+import type { Mode, Settings } from "../settings/index.ts";
+
+export interface EngineConfig {
+  /** These two beat each process's own settings. */
+  mode?: Mode;
+  stacks?: boolean;
+  /** In seconds. */
+  hangTimeout: number;
+  onHang: "report" | "kill";
+  ignore: readonly string[];
+  /** Users' own rules. */
+  rules: readonly Rule[];
+  /** Whether the baseline accepts a finding, which is then left out everywhere. */
+  accepted?: (finding: Finding) => boolean;
+}
+
+/** A call with its arguments. `name` is the core name of `function`, and tells the arguments' type. */
+export type DecodedCall = {
+  [Name in keyof CommandArguments]: {
+    /** Its number in the run, as findings give it. */
+    call: number;
+    name: Name;
+    function: string;
+    pid: number;
+    thread: number;
+    arguments: CommandArguments[Name];
+    /** A VkResult. It is missing if the call never returned. */
+    result?: number;
+    /** The handles or the value that the driver gave. */
+    output?: readonly U64[];
+  };
+}[keyof CommandArguments];
+
+export interface Observer {
+  /** A process's settings are known, or have changed. */
+  process?(pid: number, settings: Settings): void;
+  /**
+   * A new finding. Its count grows later, and a hang whose wait ends is withdrawn from the report, with a notice.
+   * `log` is false if the application's callback has it, or the limit on duplicates is reached.
+   */
+  finding?(finding: Finding, settings: Settings, log: boolean): void;
+  notice?(text: string): void;
+  /** A call has returned, or its process has gone. */
+  call?(call: DecodedCall): void;
+  timeline?: TimelineSink;
+  /** The next bytes of a trace. */
+  trace?(bytes: Uint8Array): void;
+}

@@ -1,0 +1,143 @@
+/** Turns violations into findings: filters them, folds repeats, and sends each where it belongs. */
+import { hex } from "../common/hex.ts";
+import { WorkQueue } from "../core/objects.ts";
+import type { Process } from "../core/process.ts";
+import type { Violation } from "../judge/judge.ts";
+import type { CallReference, Finding, Severity } from "../report/finding.ts";
+import { messageIdNumber } from "../report/message-id.ts";
+import type { Settings } from "../settings/index.ts";
+import type { Sites } from "./call-sites.ts";
+import type { EngineConfig, Observer } from "./contract.ts";
+import type { Delivery } from "./delivery.ts";
+
+/** Beyond this many distinct findings of one rule in one process, each counts towards the last of its severity. */
+const MAX_DISTINCT = 100;
+const MAX_RELATED = 32;
+
+export interface FindingsContext {
+  config: EngineConfig;
+  observer: Observer;
+  sites: Sites;
+  delivery: Delivery;
+  texts: ReadonlyMap<string, { fix: string; url?: string }>;
+  settingsOf(process: Process): Settings;
+  onNew(finding: Finding): void;
+}
+
+/** What one rule has found in one process. */
+interface Tally {
+  /** `accepted` for what the baseline accepts. */
+  folds: Map<string, Finding | "accepted">;
+  last: Partial<Record<Severity, Finding>>;
+  logged: number;
+  delivered: number;
+  /** A rule reports each place of a call once. */
+  lastCall: number;
+  lastLocation: string;
+}
+
+/** Repeats are those of one call site and field, with objects of the same names. Array indices do not count. */
+function foldOf({ call, severity, location, objects }: Violation): string {
+  const names = objects.map(({ name }) => name ?? "").join("\n");
+  return `${call.type.number} ${call.site} ${severity} ${location.replace(/\[\d+\]/g, "[]")} ${names}`;
+}
+
+export class Findings {
+  readonly all = new Set<Finding>();
+  private readonly context: FindingsContext;
+  private readonly ignored: ReadonlySet<string>;
+  private readonly tallies = new WeakMap<Process, Map<string, Tally>>();
+
+  constructor(context: FindingsContext) {
+    this.context = context;
+    this.ignored = new Set(context.config.ignore);
+  }
+
+  /** Gives the finding if it is a new one. With `alone`, it is never folded into another. */
+  add(violation: Violation, alone = false): Finding | undefined {
+    const { id, severity, call, location } = violation;
+    const settings = this.context.settingsOf(call.process);
+    const { messageIdFilter: filter } = settings;
+    if (
+      this.ignored.has(id) ||
+      !settings.reportFlags.has(severity) ||
+      (filter.size > 0 && filter.has(messageIdNumber(id)))
+    )
+      return undefined;
+
+    const tally = this.tallyOf(call.process, id);
+    if (!alone && tally.lastCall === call.number && tally.lastLocation === location) return undefined;
+    tally.lastCall = call.number;
+    tally.lastLocation = location;
+
+    const fold = foldOf(violation);
+    const earlier = alone
+      ? undefined
+      : (tally.folds.get(fold) ?? (tally.folds.size >= MAX_DISTINCT ? tally.last[severity] : undefined));
+    if (earlier === "accepted") return undefined;
+    const limit = settings.duplicateMessageLimit || Number.POSITIVE_INFINITY;
+    const { delivery, config, observer } = this.context;
+    const delivers = delivery.active && tally.delivered < limit;
+    if (earlier !== undefined) {
+      earlier.count++;
+      if (delivers && delivery.addFinding(this.describe(violation), settings)) tally.delivered++;
+      return undefined;
+    }
+
+    const finding = this.describe(violation);
+    const accepted = config.accepted?.(finding) ?? false;
+    if (!alone && tally.folds.size < 100 * MAX_DISTINCT) tally.folds.set(fold, accepted ? "accepted" : finding);
+    if (accepted) return undefined;
+    tally.last[severity] = finding;
+    this.all.add(finding);
+    const delivered = delivers && delivery.addFinding(finding, settings);
+    if (delivered) tally.delivered++;
+    // A callback replaces the log, unless a log file was asked for by name.
+    const replaced = delivery.hasCallback && (delivered || !delivers) && settings.logFilename === undefined;
+    this.context.onNew(finding);
+    observer.finding?.(finding, settings, !replaced && tally.logged++ < limit);
+    return finding;
+  }
+
+  private tallyOf(process: Process, id: string): Tally {
+    const tallies = this.tallies.get(process) ?? new Map<string, Tally>();
+    const tally = tallies.get(id) ?? {
+      folds: new Map(),
+      last: {},
+      logged: 0,
+      delivered: 0,
+      lastCall: 0,
+      lastLocation: "",
+    };
+    this.tallies.set(process, tallies.set(id, tally));
+    return tally;
+  }
+
+  private describe({ id, severity, call, location, message, objects, related: all }: Violation): Finding {
+    const related = all.length > MAX_RELATED ? [...all.slice(0, MAX_RELATED / 2), ...all.slice(-MAX_RELATED / 2)] : all;
+    const [own, ...others] = this.context.sites.references([call, ...related.map((each) => each.call)]) as [
+      CallReference,
+      ...CallReference[],
+    ];
+    const queue = call.target instanceof WorkQueue ? call.target : undefined;
+    const labels = [...(queue?.labels ?? []), queue?.insertedLabel ?? []].flat().reverse();
+    const { fix = "", url } = this.context.texts.get(id) ?? {};
+    return {
+      id,
+      severity,
+      message,
+      location,
+      ...own,
+      objects: [...new Set(queue ? [...objects, queue] : objects)].map(({ handleType, handle, name }) => ({
+        type: handleType,
+        handle: hex(handle),
+        ...(name === undefined ? {} : { name }),
+      })),
+      count: 1,
+      related: others.map((reference, i) => ({ ...reference, message: related[i]?.message ?? "" })),
+      fix,
+      ...(url === undefined ? {} : { url }),
+      ...(labels.length > 0 ? { labels } : {}),
+    };
+  }
+}

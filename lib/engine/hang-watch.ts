@@ -1,0 +1,250 @@
+/**
+ * Watches the waits. Whether a wait is a hang is known only in hindsight, so a hang's finding is provisional: it is shown
+ * at once, and withdrawn if the wait ends after all.
+ */
+
+import { Forecasts } from "../analysis/forecast.ts";
+import { findStall, type Stall } from "../analysis/stall.ts";
+import type { Call } from "../core/call.ts";
+import { currentWait, describeGoal, type HostWait } from "../core/host-wait.ts";
+import type { Model } from "../core/model.ts";
+import type { Process, Thread } from "../core/process.ts";
+import type { Judge, Violation } from "../judge/judge.ts";
+import { describeFrame } from "../report/describe.ts";
+import type { Finding } from "../report/finding.ts";
+import type { Sites } from "./call-sites.ts";
+import type { EngineConfig } from "./contract.ts";
+import type { Findings } from "./findings.ts";
+
+/** Ticks come every 50 ms. A longer gap means that the checker itself was not running, and counts as no more than this. */
+const LONGEST_TICK = 0.25;
+/** The time between two looks at the waits that are overdue and unexplained, as a part of the timeout. */
+const EXAMINATION_INTERVAL = 0.2;
+
+/** An overdue wait that has been diagnosed. */
+interface Hang {
+  readonly stall: Stall;
+  /** The model's clock at the diagnosis. */
+  readonly at: number;
+  /** Missing if its rule is ignored. */
+  finding?: Finding;
+  /** The clock when a process that could end the wait was first seen to go on. */
+  resumed?: number;
+}
+
+export interface HangContext {
+  config: EngineConfig;
+  model: Model;
+  judge: Judge;
+  findings: Findings;
+  sites: Sites;
+  kill: ((processes: readonly Process[]) => readonly Process[]) | undefined;
+  notice(text: string): void;
+}
+
+export class HangWatch {
+  readonly overdue = new Map<Thread, Hang>();
+  private readonly context: HangContext;
+  private readonly killed = new WeakSet<Process>();
+  /** For each process, the calls that have been called slow, by command and site. */
+  private readonly slow = new WeakMap<Process, Set<string>>();
+  /** The threads whose waits have been described, with the clock at which those began. */
+  private readonly described = new WeakMap<Thread, number>();
+  /** When each thread was last seen to lack a signal. One that has only just got it is not waiting for slow work. */
+  private readonly lacked = new WeakMap<Thread, number>();
+  private lastTick: number | undefined = undefined;
+  private nextExamination = 0;
+  private examined: Hang | undefined = undefined;
+
+  constructor(context: HangContext) {
+    this.context = context;
+  }
+
+  /** `time` is in seconds. While a process is stopped, in a debugger say, no wait grows older. */
+  tick(time: number, paused: boolean): void {
+    const { model } = this.context;
+    const elapsed = Math.min(Math.max(time - (this.lastTick ?? time), 0), LONGEST_TICK);
+    this.lastTick = time;
+    if (paused) return;
+    model.tick(elapsed);
+    for (const [thread, hang] of this.overdue) this.review(thread, hang);
+    if (model.clock >= this.nextExamination) this.examine();
+  }
+
+  /** Takes the violations that its own examination gives rise to. */
+  claims(violation: Violation): boolean {
+    const hang = this.examined;
+    if (hang === undefined || hang.finding !== undefined) return false;
+    const { config, findings } = this.context;
+    hang.finding = findings.add(config.onHang === "kill" ? { ...violation, severity: "error" } : violation, true);
+    return true;
+  }
+
+  /** A call of an overdue thread has returned, and the model has taken note. `wait` is what it waited for. */
+  returned(call: Call, wait: HostWait | undefined): void {
+    const stall = this.overdue.get(call.thread)?.stall;
+    if (stall === undefined || call.thread.retry !== undefined) return;
+    if (call.foundDeviceLost) this.overdue.delete(call.thread);
+    else if (call.result >= 0 && wait !== undefined && isSameWait(wait, stall))
+      this.withdraw(call.thread, "the wait has ended");
+    else this.giveUp(call.thread);
+  }
+
+  /** This thread is ending its process normally. Its other threads were not hung, short of a certain fault. */
+  exits(thread: Thread): void {
+    this.giveUp(thread);
+    for (const other of thread.process.threads.values()) {
+      const stall = this.overdue.get(other)?.stall;
+      if (stall?.certain === false) this.withdraw(other, "the program has ended normally");
+      else if (stall?.root.kind === "unsignalled") this.giveUp(other);
+    }
+  }
+
+  leaving(process: Process): void {
+    const threads = [...process.threads.values()];
+    const unreported = threads.filter(
+      (thread) => this.overdue.get(thread)?.finding === undefined && this.described.get(thread) !== thread.since,
+    );
+    if (process.state !== "exiting") this.describe(`Process ${process.pid} ended while it was waiting:`, unreported);
+    for (const thread of threads) this.overdue.delete(thread);
+  }
+
+  /** Says what these threads are waiting for, if anything, and what holds that up. */
+  describe(heading: string, threads: Iterable<Thread>): void {
+    const waits = [...threads].flatMap((thread) => currentWait(thread) ?? []);
+    if (waits.length === 0) return;
+    for (const { call } of waits) this.described.set(call.thread, call.thread.since);
+    const forecasts = new Forecasts(this.context.model.processes.values());
+    const lines = waits.flatMap((wait) => {
+      const chain = findStall(wait, forecasts)?.chain ?? [];
+      return [
+        `  ${this.describeWait(wait)}`,
+        ...chain.map(({ call, message }) => `    ${this.describeCall(call)} ${message}`),
+      ];
+    });
+    this.context.notice([heading, ...lines].join("\n"));
+  }
+
+  private describeCall(call: Call): string {
+    const site = this.context.sites.references([call])[0]?.site;
+    return `${call.type.function}() in process ${call.process.pid}, thread ${call.thread.id}${site ? `, at ${describeFrame(site)},` : ""}`;
+  }
+
+  private describeWait({ call, goals, any }: HostWait): string {
+    const more = goals.length > 3 ? ["more"] : [];
+    return `${this.describeCall(call)} waits for ${[...goals.slice(0, 3).map(describeGoal), ...more].join(any ? " or " : " and ")}`;
+  }
+
+  /** Stops watching a thread, and gives its finding if that may still change. */
+  private release(thread: Thread): Finding | undefined {
+    const finding = this.overdue.get(thread)?.finding;
+    this.overdue.delete(thread);
+    this.lacked.set(thread, this.context.model.clock);
+    return this.killed.has(thread.process) ? undefined : finding;
+  }
+
+  private withdraw(thread: Thread, reason: string): void {
+    const finding = this.release(thread);
+    if (finding === undefined) return;
+    this.context.findings.all.delete(finding);
+    this.context.notice(`${nameOf(finding)} is withdrawn: ${reason}.`);
+  }
+
+  /** A program that gives up a wait, or its loop of waits, was stuck but is not hung. */
+  private giveUp(thread: Thread): void {
+    const finding = this.release(thread);
+    if (finding?.severity !== "error") return;
+    finding.severity = "warning";
+    this.context.notice(`${nameOf(finding)} is now a warning: the program gave up the wait.`);
+  }
+
+  private review(thread: Thread, hang: Hang): void {
+    const { call, retry } = thread;
+    const { certain, processes, root } = hang.stall;
+    if (this.killed.has(thread.process)) return;
+    if (!certain && processes.some(({ progressed }) => progressed >= hang.at))
+      hang.resumed ??= this.context.model.clock;
+    if (!call && !retry) this.giveUp(thread);
+    // A thread that has left its loop unnoticed is not one that goes on waiting.
+    else if (hang.resumed !== undefined && (call || (retry?.at ?? 0) >= hang.resumed))
+      this.withdraw(thread, "the program has gone on while this thread waits");
+    else if (root.kind === "unsignalled" && root.others.some((other) => hasChanged(other, hang.at)))
+      this.withdraw(thread, "the other process has ended or begun to wait, so the wait is examined again");
+  }
+
+  private examine(): void {
+    const { model, config } = this.context;
+    const isOld = (since: number): boolean => model.clock - since >= config.hangTimeout;
+    const isWatched = (thread: Thread): boolean => thread.process.state === "running" && !this.overdue.has(thread);
+    const threads = model.threads().filter((thread) => (thread.call || thread.retry) && isWatched(thread));
+    if (!threads.some(({ since }) => isOld(since))) return;
+    this.nextExamination = model.clock + EXAMINATION_INTERVAL * config.hangTimeout;
+
+    const forecasts = new Forecasts(model.processes.values());
+    const waits = threads.flatMap((thread) => currentWait(thread) ?? []);
+    const stalls = waits.map((wait) => findStall(wait, forecasts));
+    // A process that waits for slow work makes no calls, but is not idle.
+    const busy = new Set(waits.filter((_, i) => stalls[i] === undefined).map(({ call }) => call.process));
+    const isIdle = (process: Process): boolean => isOld(process.progressed) && !busy.has(process);
+    const hung = new Set<Process>();
+    waits.forEach((wait, i) => {
+      const { thread, process } = wait.call;
+      const stall = stalls[i];
+      if (!isOld(thread.since) || this.killed.has(process)) return;
+      if (stall === undefined) {
+        if (isOld(this.lacked.get(thread) ?? 0)) this.noteSlow(wait);
+        return;
+      }
+      this.lacked.set(thread, model.clock);
+      if ((stall.certain || stall.processes.every(isIdle)) && this.diagnose(stall)) hung.add(process);
+    });
+    // Only now, so that every party to a deadlock has had its finding.
+    if (config.onHang === "kill" && hung.size > 0) this.kill([...hung]);
+  }
+
+  private secondsOf({ call }: HostWait): number {
+    return Number((this.context.model.clock - call.thread.since).toFixed(1));
+  }
+
+  /** Whether it has given a finding. */
+  private diagnose(stall: Stall): boolean {
+    const { judge, model } = this.context;
+    const hang: Hang = { stall, at: model.clock };
+    this.overdue.set(stall.wait.call.thread, hang);
+    this.examined = hang;
+    judge.announce("stall", { ...stall, seconds: this.secondsOf(stall.wait) }, stall.wait.call);
+    this.examined = undefined;
+    return hang.finding !== undefined;
+  }
+
+  private noteSlow(wait: HostWait): void {
+    const { process, type, site } = wait.call;
+    const known = this.slow.get(process) ?? new Set();
+    const key = `${type.number} ${site}`;
+    if (known.has(key)) return;
+    this.slow.set(process, known.add(key));
+    const cause = "All that it needs has been submitted, so the device is slow or stuck.";
+    this.context.notice(`${this.describeWait(wait)}, and has for ${this.secondsOf(wait)} s. ${cause}`);
+  }
+
+  private kill(hung: readonly Process[]): void {
+    for (const process of hung) this.killed.add(process);
+    const { kill, notice } = this.context;
+    const cause = `because of the hang in process ${hung.map(({ pid }) => pid).join(" and ")}.`;
+    if (kill !== undefined) notice(`Ending the program, ${cause}`);
+    for (const process of kill?.(hung) ?? []) this.killed.add(process);
+  }
+}
+
+function hasChanged({ gone, threads }: Process, time: number): boolean {
+  return gone || [...threads.values()].some((thread) => thread.since >= time && currentWait(thread) !== undefined);
+}
+
+function isSameWait({ call, goals }: HostWait, { wait, goal }: Stall): boolean {
+  if (goal.kind !== "payload") return call.name === wait.call.name;
+  return call === wait.call || goals.some((each) => each.kind === "payload" && each.object === goal.object);
+}
+
+function nameOf({ id, function: command, pid }: Finding): string {
+  return `${id} in ${command}() of process ${pid}`;
+}

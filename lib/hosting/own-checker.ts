@@ -1,0 +1,66 @@
+/**
+ * The checker that the layer starts when it is given none. It takes its options from the application's environment, and
+ * ends with the application. Nobody is there to correct a bad option, so it says so and checks without that option.
+ */
+import { fstatSync, writeSync } from "node:fs";
+import { adoptParent } from "../capture/channel.ts";
+import { EXIT_UNCHECKED, exitCodeOf } from "../session/exit-status.ts";
+import { Claims, isAlive } from "../session/file-claims.ts";
+import { say } from "../session/log.ts";
+import { asUsageError, failOnOf, optionsFromEnvironment, type ProblemHandler } from "../session/options.ts";
+import { openSession } from "../session/session.ts";
+import { serve } from "./event-loop.ts";
+import { LiveCheck } from "./live-check.ts";
+import { tuneV8 } from "./v8.ts";
+
+tuneV8();
+
+let terminated = false;
+// Ctrl-C and a closed terminal are for the application. The report follows when it has gone.
+for (const signal of ["SIGINT", "SIGHUP", "SIGBREAK"]) process.on(signal, () => {});
+process.on("SIGTERM", () => {
+  terminated = true;
+});
+
+const problems: string[] = [];
+const onProblem: ProblemHandler = ({ message }) => {
+  problems.push(message);
+  say(`${message} The check goes on without it.`);
+};
+const options = optionsFromEnvironment(process.env, onProblem);
+
+async function check(claims: Claims): Promise<number> {
+  const channel = adoptParent(process.argv.slice(2));
+  const pid = channel.parentPid ?? process.ppid;
+  const fileFor = (path: string): string => claims.fileFor(path, pid);
+  const session = await openSession(options, { terminal: "faults", onProblem, claims, fileFor });
+  try {
+    const check = new LiveCheck(channel, session.config, session.observer);
+    const gone = (): boolean => check.connected.length === 0 && (check.seen > 0 || !isAlive(pid));
+    const report = await session.finish(await serve(check, () => terminated || gone()));
+    return exitCodeOf(report, failOnOf(options), problems.length > 0 ? EXIT_UNCHECKED : 0);
+  } finally {
+    session.discard();
+  }
+}
+
+/** While VK_INTERLOCK_FAIL_ON is set, the layer makes our status the application's. On Windows it can ask the system. */
+function tellLayer(status: number): void {
+  const inheritedSocket = 3;
+  try {
+    if (process.platform !== "win32" && fstatSync(inheritedSocket).isSocket()) {
+      writeSync(inheritedSocket, Uint8Array.of(status));
+    }
+  } catch {
+    // The application has gone already.
+  }
+}
+
+const claims = new Claims();
+const code = await check(claims).catch((error) => {
+  say(`The checker cannot go on, so the program runs unchecked. ${asUsageError(error).message}`);
+  return EXIT_UNCHECKED;
+});
+claims.release();
+tellLayer(code);
+process.exit(code);

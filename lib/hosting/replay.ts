@@ -1,0 +1,29 @@
+/** Checks a recorded run again. It needs no driver, no addon, and none of the application's files. */
+import { type RecordedOptions, readTrace } from "../capture/trace.ts";
+import { Sites } from "../engine/call-sites.ts";
+import type { EngineConfig, Observer } from "../engine/contract.ts";
+import { Engine } from "../engine/engine.ts";
+import { FrameReader } from "../engine/frame-reader.ts";
+import type { Report } from "../report/finding.ts";
+
+/**
+ * Hangs are judged as in the live check, unless `hangTimeout` is given. Throws a TraceError, before it reports anything,
+ * if the file is not a trace or is damaged.
+ */
+export function replay(path: string, config: EngineConfig, observer: Observer, hangTimeout?: number): Report {
+  let recorded: Partial<RecordedOptions> = {};
+  const sites = new Sites();
+  let reasons = ["The trace was cut off, and has been checked up to the cut."];
+  // Symbols follow the frames that they were looked up for, so they are gathered first.
+  for (const chunk of readTrace(path)) {
+    if (chunk.kind === "symbols") sites.add(chunk.symbols);
+    else if (chunk.kind === "options") recorded = chunk.options;
+    else if (chunk.kind === "end") reasons = chunk.reasons;
+  }
+  const options = { ...recorded, ...(hangTimeout !== undefined && { hangTimeout }) };
+  const engine = new Engine({ config: { ...config, ...options }, observer, sites });
+  const frameReader = new FrameReader(engine);
+  for (const chunk of readTrace(path)) if (chunk.kind === "frames") frameReader.take(chunk.frames);
+  for (const reason of reasons) engine.incomplete(reason);
+  return engine.report();
+}

@@ -1,0 +1,172 @@
+/** One rule for each root that a stuck wait can have. A root that may lie outside our sight is only a warning. */
+
+import type { Need, Root } from "../../analysis/stall.ts";
+import type { Evidence } from "../../core/call.ts";
+import { describeGoal } from "../../core/host-wait.ts";
+import type { Process } from "../../core/process.ts";
+import { type Details, defineRule, type Events, type Rule, type RuleDefinition } from "../../judge/rule.ts";
+import { plural } from "../../report/describe.ts";
+import { Fence } from "../../vulkan/state/resources.ts";
+
+type Diagnosis = readonly [cause: string, details?: Details];
+
+function hangRule<Kind extends Root["kind"]>(
+  kind: Kind,
+  rule: Omit<RuleDefinition, "on">,
+  diagnose: (root: Extract<Root, { kind: Kind }>, stall: Events["stall"]) => Diagnosis | false,
+): Rule {
+  return defineRule({
+    ...rule,
+    on: {
+      stall(stall, { report }) {
+        const diagnosis = stall.root.kind === kind && diagnose(stall.root as Extract<Root, { kind: Kind }>, stall);
+        if (!diagnosis) return;
+        const [cause, details] = diagnosis;
+        const { goal, chain, objects, seconds } = stall;
+        const message = `The wait for ${describeGoal(goal)} has been stuck for ${seconds} s. ${cause}`;
+        report(goal.kind === "payload" ? goal.field : "", message, {
+          ...details,
+          objects,
+          related: [...chain, details?.related].flat(),
+        });
+      },
+    },
+  });
+}
+
+function describeNeed({ object, payload, value }: Need): string {
+  return payload.counts ? `${object} with ${value}` : String(object);
+}
+
+function progressOf({ payload, reachable }: Need): string {
+  return payload.counts ? ` Its counter goes no further than ${reachable}.` : "";
+}
+
+function sharersOf({ payload }: Need, others: readonly Process[]): string {
+  if (others.length === 0) return payload.shared ? " It has been exported, so a party out of our sight might yet." : "";
+  const pids = others.map(({ pid }) => pid).join(" and ");
+  return others.length === 1
+    ? ` Process ${pids} holds it too, and is idle.`
+    : ` Processes ${pids} hold it too, and are idle.`;
+}
+
+/** The call that brought a counter to its last value, which is where a value that is off by one shows. */
+function lastSignalOf({ object, payload, value }: Need): Evidence {
+  const pending = payload.counts ? payload.signals.below(value) : undefined;
+  if (pending !== undefined && pending.value > payload.value) return pending.evidence;
+  return payload.valueSetBy === payload.creation
+    ? object.created
+    : payload.valueSetBy.that(`brought ${object} to ${payload.value}`);
+}
+
+export const hangRules: Rule[] = [
+  hangRule(
+    "unsignalled",
+    {
+      id: "HANG-fence-not-submitted",
+      summary: "A thread waits for a fence that was reset, or created unsignalled, and never submitted.",
+      fix: "Reset the fence only once the submit is certain, after any early return. Create the fence of the first frame signalled.",
+    },
+    ({ need: { object, payload } }) => {
+      if (!(object instanceof Fence)) return false;
+      const { clearedBy } = payload;
+      const related = clearedBy?.that(`reset ${object}`) ?? object.created;
+      const cause = `${object} was ${clearedBy ? "reset" : "created unsignalled"}, and has not been submitted since.`;
+      return [cause, { related, severity: payload.shared ? "warning" : "error" }];
+    },
+  ),
+  hangRule(
+    "unsignalled",
+    {
+      id: "HANG-never-signalled",
+      summary: "A thread waits for a semaphore value that nobody has promised.",
+      fix: "Look for a value that is off by one, or a path that skips the signal.",
+    },
+    ({ need, others }) => {
+      if (need.object instanceof Fence) return false;
+      const cause = `Nothing has been submitted that signals ${describeNeed(need)}.`;
+      return [
+        cause + sharersOf(need, others) + progressOf(need),
+        { related: lastSignalOf(need), severity: need.payload.shared ? "warning" : "error" },
+      ];
+    },
+  ),
+  hangRule(
+    "cycle",
+    {
+      id: "HANG-cycle",
+      summary: "Queues, threads or processes wait for each other.",
+      fix: "Follow the related calls around the cycle, and have one party signal before it waits.",
+    },
+    (_root, { processes }) => {
+      const across = processes.length > 1 ? ` across processes ${processes.map(({ pid }) => pid).join(" and ")}` : "";
+      return [`The waits form a cycle${across}: each needs a signal that comes only after the next wait has ended.`];
+    },
+  ),
+  hangRule(
+    "behindItself",
+    {
+      id: "HANG-signal-behind-wait",
+      summary: "A queue waits for a signal that was submitted later to the same queue.",
+      fix: "Submit the signal first, or on another queue, or give it from the host. Two VkQueue variables may be one queue.",
+    },
+    ({ need, signal }) => [
+      `The signal of ${describeNeed(need)} is queued behind the wait for it, on ${signal.batch.lane.queue}.`,
+    ],
+  ),
+  hangRule(
+    "exited",
+    {
+      id: "HANG-signaller-exited",
+      summary: "A thread waits for a signal from a process that has ended.",
+      fix: "Have the other process signal its last value before it exits, and wait with a timeout while watching that process.",
+    },
+    ({ need, signaller }) => {
+      const related = signaller.lastCall?.that("was the last call of that process");
+      const end = signaller.state === "exited" ? "has exited" : "was killed or has crashed";
+      const cause = `Process ${signaller.pid} ${end}, and we saw no signal of ${describeNeed(need)} from it.`;
+      return [`${cause} No other process holds that payload.`, { related }];
+    },
+  ),
+  hangRule(
+    "outside",
+    {
+      id: "HANG-outside",
+      severity: "warning",
+      summary:
+        "A thread waits for a signal that has to come from outside Vulkan, or from a process that is not checked.",
+      fix: "Look at the other side: did it signal this value, and flush its queue? If it is a Vulkan process, check it with the same checker.",
+    },
+    ({ need }) => [
+      `The root is outside our sight: ${describeNeed(need)} has to be signalled by another party, such as Direct3D 12, CUDA or a process that is not checked.`,
+    ],
+  ),
+  hangRule(
+    "mutex",
+    {
+      id: "HANG-keyed-mutex",
+      severity: "warning",
+      summary: "A submission waits for a keyed mutex that is not released with its key.",
+      fix: "Acquire with the key that the other side releases with, and release after every acquire.",
+    },
+    ({ lock, before }) => {
+      const last =
+        before &&
+        (before.kind === "unlock"
+          ? `it was last released with key ${before.value}`
+          : `it was acquired with key ${before.value}, and not released`);
+      const cause = `Nothing that we saw releases the keyed mutex of ${lock.object} with key ${lock.value}${last ? `: ${last}` : ""}. What Direct3D does with it is outside our sight.`;
+      return [cause];
+    },
+  ),
+  hangRule(
+    "images",
+    {
+      id: "HANG-no-image",
+      severity: "warning",
+      summary: "A thread waits for a swapchain image while it holds those that it could get.",
+      fix: "Present each image before acquiring more, or create the swapchain with more images.",
+    },
+    ({ held }) => [`The program holds ${plural(held, "image")} of it, and the swapchain has no other to give.`],
+  ),
+];

@@ -1,0 +1,58 @@
+/**
+ * The members that Vulkan's adapter adds to the core's objects. Rules reach them from any call, lane or process, so
+ * they are declared on the core's own types. The core and the analyses never use them. On an object of another API,
+ * they are undefined.
+ */
+import type { HandleMap } from "../core/handle-map.ts";
+import type { PayloadHolder, Resource } from "../core/objects.ts";
+import type { NoteArguments } from "../generated/types.ts";
+import type { Device, Instance, Queue } from "./state/device.ts";
+import type { CommandBuffer, SyncObject } from "./state/resources.ts";
+import type { Presentation, Swapchain } from "./state/swapchain.ts";
+
+declare module "../core/call.ts" {
+  interface Call {
+    /** Undefined for a command of an instance, and for a handle that the model does not know. */
+    device: Device | undefined;
+    queue: Queue | undefined;
+  }
+
+  interface CallNotes {
+    device?: NoteArguments["deviceInfo"];
+    counters?: NoteArguments["counterValue"][];
+  }
+}
+
+declare module "../core/process.ts" {
+  interface Process {
+    instances: HandleMap<Instance>;
+    devices: HandleMap<Device>;
+    queues: HandleMap<Queue>;
+    commandBuffers: HandleMap<CommandBuffer>;
+    /** The semaphore imports that have begun and not returned. */
+    openImports: number;
+  }
+}
+
+declare module "../core/work.ts" {
+  interface Lane {
+    queue: Queue | undefined;
+    /** The pipeline stages that its queue does not have. */
+    missingStages: number;
+  }
+}
+
+declare module "../core/objects.ts" {
+  interface Resource {
+    readonly device: Device;
+  }
+}
+
+declare module "../core/host-wait.ts" {
+  interface AwaitedObject extends Pick<SyncObject, Exclude<keyof SyncObject, keyof PayloadHolder>> {}
+}
+
+declare module "../core/presentation.ts" {
+  interface Present extends Presentation {}
+  interface ImageChain extends Omit<Swapchain, keyof Resource | "imagesAway" | "imagesHeld"> {}
+}

@@ -1,0 +1,118 @@
+/**
+ * Vulkan's exports of semaphores and fences, among the origins of all APIs. An export that is known only by its value
+ * or name counts only while an object still holds its payload. Where the origin is not certain, it is unknown.
+ */
+import { RecentMap } from "../../common/recent-map.ts";
+import type { Call, Evidence } from "../../core/call.ts";
+import { KeyedMutex } from "../../core/objects.ts";
+import { keyOfName, type Origin, type Origins } from "../../core/origins.ts";
+import type { Payload } from "../../core/payload.ts";
+import { share } from "../../core/progress.ts";
+import type { Operation } from "../../core/work.ts";
+import * as Vk from "../../generated/enums.ts";
+import type { U64, VkImportMemoryWin32HandleInfoKHR } from "../../generated/types.ts";
+import { handleTypesOf } from "./handle-types.ts";
+import type { SyncObject } from "./resources.ts";
+import type { Transfer } from "./transfer.ts";
+
+export class Export implements Origin {
+  readonly call: Call;
+  readonly object: SyncObject;
+  readonly payload: Payload;
+  /** Several, for a name: it serves each NT handle type that its object can export. */
+  readonly handleTypes: number;
+  /** The signal that a sync descriptor carries. */
+  readonly signal: Operation | undefined;
+  /** The object had been exported as this type before. */
+  readonly repeated: boolean;
+
+  constructor(call: Call, object: SyncObject, handleTypes: number) {
+    this.call = call;
+    this.object = object;
+    this.payload = object.payload;
+    this.handleTypes = handleTypes;
+    this.signal = handleTypes === handleTypesOf(object).syncFd ? object.payload.signal : undefined;
+    this.repeated = object.exports?.has(handleTypes) ?? false;
+  }
+
+  get evidence(): Evidence {
+    return this.call.that(`exported ${this.object} as ${handleTypesOf(this.object).names(this.handleTypes)}`);
+  }
+}
+
+/** No real pointer or handle has its top bit set, so a value that does is nobody else's, in any process. */
+function isUnique(value: U64): boolean {
+  return value >= 2n ** 63n && value < 2n ** 64n - 2n ** 32n;
+}
+
+function keyOf(transfer: Transfer, value: U64, call: Call): string | undefined {
+  if (transfer.transport === "descriptor") return undefined;
+  if (isUnique(value)) return `unique ${value}`;
+  if (transfer.transport === "win32") return transfer.handleType === transfer.types.kmt ? `global ${value}` : undefined;
+  return transfer.handleType === transfer.types.sciSyncObject ? `pointer ${call.process.number} ${value}` : undefined;
+}
+
+function ofSyncObject(origin: Origin | undefined): Export | undefined {
+  return origin instanceof Export ? origin : undefined;
+}
+
+export class Exports {
+  private readonly origins: Origins;
+  private readonly names = new WeakMap<SyncObject, string>();
+  private readonly mutexes = new RecentMap<string, KeyedMutex>(4096);
+
+  constructor(origins: Origins) {
+    this.origins = origins;
+  }
+
+  /** The exports whose handles are still open. */
+  held(numbers: readonly number[]): Export[] {
+    return this.origins.held(numbers).filter((origin) => origin instanceof Export);
+  }
+
+  add(exported: Export, transfer: Transfer): void {
+    const { call } = exported;
+    this.origins.add(exported, transfer.handleType === transfer.types.syncFd);
+    const key = keyOf(transfer, call.output?.[0] ?? 0, call);
+    if (key !== undefined) this.origins.byKey.set(key, exported);
+  }
+
+  /** Others can open a named object with no further call of its creator's. */
+  addNamed(object: SyncObject, name: string): void {
+    const nt = handleTypesOf(object).nt.reduce((all, type) => all | type) & object.traits.exportTypes;
+    if (nt === 0) return;
+    share(object.payload, object.creation.that(`gave ${object} the name "${name}"`), false);
+    this.names.set(object, keyOfName(name));
+    this.origins.byKey.set(keyOfName(name), new Export(object.creation, object, nt));
+  }
+
+  originOf(transfer: Transfer, call: Call): Export | undefined {
+    const facts = call.notes?.handle;
+    const identified = facts?.object ? ofSyncObject(this.origins.numbered(facts.object)) : undefined;
+    if (identified && !this.mayHaveLostName(identified)) return identified;
+    if (facts?.state === Vk.HANDLE_MISSING || facts?.state === Vk.HANDLE_WRONG_TYPE) return undefined;
+    const key =
+      transfer.handle === 0 && transfer.name ? keyOfName(transfer.name) : keyOf(transfer, transfer.handle, call);
+    const origin = key === undefined ? undefined : ofSyncObject(this.origins.byKey.get(key));
+    // Importers need not keep a name alive. Once its creator is gone, the name that Windows has may be another object's.
+    if (facts?.state === Vk.HANDLE_OPEN && origin?.object.destroyed) return undefined;
+    return origin && (origin.payload.references > 0 || isUnique(transfer.handle)) ? origin : undefined;
+  }
+
+  /** The addon knows a named object by its name and a handle's value, and a later object can get both. */
+  private mayHaveLostName({ object, payload }: Export): boolean {
+    const key = this.names.get(object);
+    return key !== undefined && (payload.references === 0 || this.origins.byKey.get(key)?.object !== object);
+  }
+
+  /** Undefined unless the memory comes from a Direct3D 11 texture. */
+  keyedMutexOf({ handleType, handle, objectName }: VkImportMemoryWin32HandleInfoKHR): KeyedMutex | undefined {
+    const isGlobal = handleType === Vk.VK_EXTERNAL_MEMORY_HANDLE_TYPE_D3D11_TEXTURE_KMT_BIT;
+    if (!isGlobal && handleType !== Vk.VK_EXTERNAL_MEMORY_HANDLE_TYPE_D3D11_TEXTURE_BIT) return undefined;
+    if (!isGlobal && !objectName) return new KeyedMutex();
+    const key = objectName ? keyOfName(objectName) : `global ${handle}`;
+    const mutex = this.mutexes.get(key) ?? new KeyedMutex();
+    this.mutexes.set(key, mutex);
+    return mutex;
+  }
+}

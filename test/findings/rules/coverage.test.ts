@@ -1,0 +1,43 @@
+/** Every table is run by a test that demands each case's id, so a rule with a case is a rule that the suite triggers. */
+import { execFileSync } from "node:child_process";
+import { expect, test } from "vitest";
+import { scope } from "../../../lib/generated/scope.ts";
+import { commandPath } from "../../support/index.ts";
+import { hangCases } from "../hangs/cases.ts";
+import { leakCases } from "../hangs/leak-cases.ts";
+import * as tables from "./cases/index.ts";
+
+const listed: { id: string; status: string; reason?: string }[] = JSON.parse(
+  execFileSync(process.execPath, [commandPath(), "rules", "--json"], { encoding: "utf8" }),
+);
+const checked = listed.filter(({ status }) => status === "checked").map(({ id }) => id);
+const triggered = new Set(
+  [...Object.values(tables), hangCases, leakCases].flatMap((cases) => cases.map(({ id }) => id)),
+);
+// Only Windows has NT handles. test/windows leaks them, and test/features/traces finds that in a trace from there.
+triggered.add("LEAK-nt-handle");
+
+test("the list accounts for each of the 490 rules once", () => {
+  const vuids = listed.map(({ id }) => id).filter((id) => id.startsWith("VUID-"));
+  expect(vuids.sort()).toEqual(scope.map(({ id }) => id).sort());
+  expect(vuids).toHaveLength(490);
+});
+
+test("at least 210 explicit rules are checked", () => {
+  expect(scope.filter(({ id, kind }) => kind === "explicit" && checked.includes(id)).length).toBeGreaterThanOrEqual(
+    210,
+  );
+});
+
+test("a rule that is not checked is unobservable, and says why", () => {
+  const others = listed.filter(({ status }) => status !== "checked");
+  expect(others.filter(({ status, reason }) => status !== "unobservable" || !reason)).toEqual([]);
+});
+
+test("the suite triggers every checked rule", () => {
+  expect(checked.filter((id) => !triggered.has(id))).toEqual([]);
+});
+
+test("every rule that the suite triggers is listed as checked", () => {
+  expect([...triggered].filter((id) => !checked.includes(id))).toEqual([]);
+});
