@@ -3,7 +3,7 @@
  * Usage: npm run generate -- [--verify] [--registry vk.xml] [--scope scope.json]
  */
 
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
@@ -52,9 +52,11 @@ if (!existsSync(registryPath)) {
 }
 const scopeBeside = join(dirname(registryPath), "scope.json");
 const scope = await readScope(values.scope ?? (existsSync(scopeBeside) ? scopeBeside : undefined));
-const registry = readRegistry(
-  [registryPath, join(root, "scripts/generator/notes.xml")].map((path) => readFileSync(path, "utf8")),
-);
+const ownFolder = join(root, "scripts/generator/records");
+const ownPaths = readdirSync(ownFolder)
+  .sort()
+  .map((name) => join(ownFolder, name));
+const registry = readRegistry([registryPath, ...ownPaths].map((path) => readFileSync(path, "utf8")));
 const declarations = collectDeclarations(registry);
 const wire = planWire(registry);
 

@@ -2,6 +2,7 @@
 import { hex } from "../common/hex.ts";
 import type { U64 } from "../generated/types.ts";
 import type { Call, Evidence } from "./call.ts";
+import type { Allocation } from "./memory.ts";
 import type { Payload } from "./payload.ts";
 import { Lane, type Operation } from "./work.ts";
 
@@ -136,5 +137,7 @@ export class KeyedMutex {
 
 /** One process's handle to an allocation. */
 export class MemoryHolder extends Resource {
+  /** Undefined for memory that cannot be shared. */
+  allocation: Allocation | undefined = undefined;
   mutex: KeyedMutex | undefined = undefined;
 }

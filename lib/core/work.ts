@@ -7,6 +7,7 @@
  * - finished: the application has seen it end. How far the driver has really come plays no part.
  */
 import type { U64 } from "../generated/types.ts";
+import type { Access } from "./access.ts";
 import type { Call, Evidence } from "./call.ts";
 import type { Clock } from "./clock.ts";
 import type { Resource, WorkQueue } from "./objects.ts";
@@ -46,6 +47,8 @@ export class Batch {
   /** Waits come first, and signals last. */
   firstOperation: Operation | undefined = undefined;
   lastOperation: Operation | undefined = undefined;
+  /** What it does to shared memory, between its waits and its signals. */
+  accesses: (readonly Access[])[] | undefined = undefined;
   /** Work in another lane that has to end first: for an acquire, the image's last present. */
   after: Batch | undefined = undefined;
   /** Undefined if the chain that would say so could not be followed. */
