@@ -315,6 +315,30 @@ function VkDebugUtilsObjectNameInfoEXT(r: WireReader): T.VkDebugUtilsObjectNameI
 function VkDebugUtilsLabelEXT(r: WireReader): T.VkDebugUtilsLabelEXT {
   return { pLabelName: r.string(), };
 }
+function RecordingPlace(r: WireReader): T.RecordingPlace {
+  return { command: r.string(), site: r.u32(), thread: r.u32(), };
+}
+function RecordedUse(r: WireReader): T.RecordedUse {
+  return { kind: r.i32(), place: r.u32(), object: r.u64(), offset: r.u64(), size: r.u64(), part: r.u32(), rows: r.u32(), barrier: r.u32(), };
+}
+function VkImageSubresourceRange(r: WireReader): T.VkImageSubresourceRange {
+  return { aspectMask: r.u32(), baseMipLevel: r.u32(), levelCount: r.u32(), baseArrayLayer: r.u32(), layerCount: r.u32(), };
+}
+function VkOffset3D(r: WireReader): T.VkOffset3D {
+  return { x: r.u32(), y: r.u32(), z: r.u32(), };
+}
+function VkExtent3D(r: WireReader): T.VkExtent3D {
+  return { width: r.u32(), height: r.u32(), depth: r.u32(), };
+}
+function ImagePart(r: WireReader): T.ImagePart {
+  return { range: VkImageSubresourceRange(r), offset: VkOffset3D(r), extent: VkExtent3D(r), extentFormat: r.u32(), };
+}
+function BufferRows(r: WireReader): T.BufferRows {
+  return { format: r.u32(), aspect: r.u32(), rowLength: r.u32(), imageHeight: r.u32(), extent: VkExtent3D(r), };
+}
+function RecordedBarrier(r: WireReader): T.RecordedBarrier {
+  return { srcQueueFamilyIndex: r.u32(), dstQueueFamilyIndex: r.u32(), oldLayout: r.i32(), newLayout: r.i32(), index: r.u32(), };
+}
 function VkSemaphoreSubmitInfoArray(r: WireReader): T.Pointee<T.VkSemaphoreSubmitInfo[]> {
   const n = r.length();
   if (n === null || n === undefined) return n;
@@ -417,6 +441,46 @@ function VkSwapchainCreateInfoKHRArray(r: WireReader): T.Pointee<T.VkSwapchainCr
   if (n === 1) return [VkSwapchainCreateInfoKHR(r)];
   const all: T.VkSwapchainCreateInfoKHR[] = [];
   for (let i = 0; i < n; i++) all.push(VkSwapchainCreateInfoKHR(r));
+  return all;
+}
+function RecordingPlaceArray(r: WireReader): T.Pointee<T.RecordingPlace[]> {
+  const n = r.length();
+  if (n === null || n === undefined) return n;
+  if (n === 1) return [RecordingPlace(r)];
+  const all: T.RecordingPlace[] = [];
+  for (let i = 0; i < n; i++) all.push(RecordingPlace(r));
+  return all;
+}
+function RecordedUseArray(r: WireReader): T.Pointee<T.RecordedUse[]> {
+  const n = r.length();
+  if (n === null || n === undefined) return n;
+  if (n === 1) return [RecordedUse(r)];
+  const all: T.RecordedUse[] = [];
+  for (let i = 0; i < n; i++) all.push(RecordedUse(r));
+  return all;
+}
+function ImagePartArray(r: WireReader): T.Pointee<T.ImagePart[]> {
+  const n = r.length();
+  if (n === null || n === undefined) return n;
+  if (n === 1) return [ImagePart(r)];
+  const all: T.ImagePart[] = [];
+  for (let i = 0; i < n; i++) all.push(ImagePart(r));
+  return all;
+}
+function BufferRowsArray(r: WireReader): T.Pointee<T.BufferRows[]> {
+  const n = r.length();
+  if (n === null || n === undefined) return n;
+  if (n === 1) return [BufferRows(r)];
+  const all: T.BufferRows[] = [];
+  for (let i = 0; i < n; i++) all.push(BufferRows(r));
+  return all;
+}
+function RecordedBarrierArray(r: WireReader): T.Pointee<T.RecordedBarrier[]> {
+  const n = r.length();
+  if (n === null || n === undefined) return n;
+  if (n === 1) return [RecordedBarrier(r)];
+  const all: T.RecordedBarrier[] = [];
+  for (let i = 0; i < n; i++) all.push(RecordedBarrier(r));
   return all;
 }
 
@@ -566,4 +630,5 @@ export const recordTypes: readonly RecordType[] = [
   { number: 75, kind: "command", name: "vkQueueBeginDebugUtilsLabelEXT", function: "vkQueueBeginDebugUtilsLabelEXT", decode: (r) => ({ queue: r.u64(), pLabelInfo: r.pointer() && VkDebugUtilsLabelEXT(r), }), decodeOutput: undefined },
   { number: 76, kind: "command", name: "vkQueueEndDebugUtilsLabelEXT", function: "vkQueueEndDebugUtilsLabelEXT", decode: (r) => ({ queue: r.u64(), }), decodeOutput: undefined },
   { number: 77, kind: "command", name: "vkQueueInsertDebugUtilsLabelEXT", function: "vkQueueInsertDebugUtilsLabelEXT", decode: (r) => ({ queue: r.u64(), pLabelInfo: r.pointer() && VkDebugUtilsLabelEXT(r), }), decodeOutput: undefined },
+  { number: 78, kind: "note", name: "recordedUses", function: "recordedUses", decode: (r) => ({ overflowed: r.u32(), placeCount: r.u32(), places: RecordingPlaceArray(r), useCount: r.u32(), uses: RecordedUseArray(r), partCount: r.u32(), parts: ImagePartArray(r), rowsCount: r.u32(), rows: BufferRowsArray(r), barrierCount: r.u32(), barriers: RecordedBarrierArray(r), }), decodeOutput: undefined },
 ];

@@ -107,6 +107,14 @@ export interface VkReleaseSwapchainImagesInfoKHR { readonly sType: number; reado
 export interface VkPresentWait2InfoKHR { readonly sType: number; readonly pNext: readonly ChainEntry[]; readonly presentId: U64; readonly timeout: U64; }
 export interface VkDebugUtilsObjectNameInfoEXT { readonly sType: number; readonly pNext: readonly ChainEntry[]; readonly objectType: number; readonly objectHandle: U64; readonly pObjectName: Pointee<string>; }
 export interface VkDebugUtilsLabelEXT { readonly pLabelName: Pointee<string>; }
+export interface RecordingPlace { readonly command: Pointee<string>; readonly site: number; readonly thread: number; }
+export interface RecordedUse { readonly kind: number; readonly place: number; readonly object: U64; readonly offset: U64; readonly size: U64; readonly part: number; readonly rows: number; readonly barrier: number; }
+export interface VkImageSubresourceRange { readonly aspectMask: number; readonly baseMipLevel: number; readonly levelCount: number; readonly baseArrayLayer: number; readonly layerCount: number; }
+export interface VkOffset3D { readonly x: number; readonly y: number; readonly z: number; }
+export interface VkExtent3D { readonly width: number; readonly height: number; readonly depth: number; }
+export interface ImagePart { readonly range: VkImageSubresourceRange; readonly offset: VkOffset3D; readonly extent: VkExtent3D; readonly extentFormat: number; }
+export interface BufferRows { readonly format: number; readonly aspect: number; readonly rowLength: number; readonly imageHeight: number; readonly extent: VkExtent3D; }
+export interface RecordedBarrier { readonly srcQueueFamilyIndex: number; readonly dstQueueFamilyIndex: number; readonly oldLayout: number; readonly newLayout: number; readonly index: number; }
 
 export type ChainEntry =
   | OpaqueStruct
@@ -259,6 +267,14 @@ export interface Structs {
   VkPresentWait2InfoKHR: VkPresentWait2InfoKHR;
   VkDebugUtilsObjectNameInfoEXT: VkDebugUtilsObjectNameInfoEXT;
   VkDebugUtilsLabelEXT: VkDebugUtilsLabelEXT;
+  RecordingPlace: RecordingPlace;
+  RecordedUse: RecordedUse;
+  VkImageSubresourceRange: VkImageSubresourceRange;
+  VkOffset3D: VkOffset3D;
+  VkExtent3D: VkExtent3D;
+  ImagePart: ImagePart;
+  BufferRows: BufferRows;
+  RecordedBarrier: RecordedBarrier;
 }
 
 export interface CommandArguments {
@@ -338,5 +354,6 @@ export interface NoteArguments {
   handleAudit: { readonly heldCount: number; readonly held: Pointee<readonly number[]>; };
   processGone: { readonly problem: Pointee<string>; };
   tick: { readonly paused: number; };
+  recordedUses: { readonly overflowed: number; readonly placeCount: number; readonly places: Pointee<readonly RecordingPlace[]>; readonly useCount: number; readonly uses: Pointee<readonly RecordedUse[]>; readonly partCount: number; readonly parts: Pointee<readonly ImagePart[]>; readonly rowsCount: number; readonly rows: Pointee<readonly BufferRows[]>; readonly barrierCount: number; readonly barriers: Pointee<readonly RecordedBarrier[]>; };
 }
 

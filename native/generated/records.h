@@ -751,6 +751,66 @@ inline void Encode(Encoder& out, const VkDebugUtilsLabelEXT& s) {
   out.String(s.pLabelName);
 }
 
+inline void Encode(Encoder& out, const RecordingPlace& s) {
+  out.String(s.command);
+  out.Scalar(s.site);
+  out.Scalar(s.thread);
+}
+
+inline void Encode(Encoder& out, const RecordedUse& s) {
+  out.Scalar(s.kind);
+  out.Scalar(s.place);
+  out.Scalar(s.object);
+  out.Scalar(s.offset);
+  out.Scalar(s.size);
+  out.Scalar(s.part);
+  out.Scalar(s.rows);
+  out.Scalar(s.barrier);
+}
+
+inline void Encode(Encoder& out, const VkImageSubresourceRange& s) {
+  out.Scalar(s.aspectMask);
+  out.Scalar(s.baseMipLevel);
+  out.Scalar(s.levelCount);
+  out.Scalar(s.baseArrayLayer);
+  out.Scalar(s.layerCount);
+}
+
+inline void Encode(Encoder& out, const VkOffset3D& s) {
+  out.Scalar(s.x);
+  out.Scalar(s.y);
+  out.Scalar(s.z);
+}
+
+inline void Encode(Encoder& out, const VkExtent3D& s) {
+  out.Scalar(s.width);
+  out.Scalar(s.height);
+  out.Scalar(s.depth);
+}
+
+inline void Encode(Encoder& out, const ImagePart& s) {
+  Encode(out, s.range);
+  Encode(out, s.offset);
+  Encode(out, s.extent);
+  out.Scalar(s.extentFormat);
+}
+
+inline void Encode(Encoder& out, const BufferRows& s) {
+  out.Scalar(s.format);
+  out.Scalar(s.aspect);
+  out.Scalar(s.rowLength);
+  out.Scalar(s.imageHeight);
+  Encode(out, s.extent);
+}
+
+inline void Encode(Encoder& out, const RecordedBarrier& s) {
+  out.Scalar(s.srcQueueFamilyIndex);
+  out.Scalar(s.dstQueueFamilyIndex);
+  out.Scalar(s.oldLayout);
+  out.Scalar(s.newLayout);
+  out.Scalar(s.index);
+}
+
 inline void EncodeChained(Encoder& out, const VkBaseInStructure* entry) {
   switch (entry->sType) {
     case VK_STRUCTURE_TYPE_D3D12_FENCE_SUBMIT_INFO_KHR:
@@ -1842,8 +1902,24 @@ struct vkQueueInsertDebugUtilsLabelEXT {
   static void Outputs([[maybe_unused]] Encoder& out, [[maybe_unused]] VkQueue queue, [[maybe_unused]] const VkDebugUtilsLabelEXT* pLabelInfo) {
   }
 };
+struct recordedUses {
+  static constexpr uint16_t kId = 78;
+  static void Arguments([[maybe_unused]] Encoder& out, VkBool32 overflowed, uint32_t placeCount, const RecordingPlace* places, uint32_t useCount, const RecordedUse* uses, uint32_t partCount, const ImagePart* parts, uint32_t rowsCount, const BufferRows* rows, uint32_t barrierCount, const RecordedBarrier* barriers) {
+    out.Scalar(overflowed);
+    out.Scalar(placeCount);
+    for (uint32_t i = 0, n = out.Array(places, placeCount); i < n; ++i) Encode(out, places[i]);
+    out.Scalar(useCount);
+    for (uint32_t i = 0, n = out.Array(uses, useCount); i < n; ++i) Encode(out, uses[i]);
+    out.Scalar(partCount);
+    for (uint32_t i = 0, n = out.Array(parts, partCount); i < n; ++i) Encode(out, parts[i]);
+    out.Scalar(rowsCount);
+    for (uint32_t i = 0, n = out.Array(rows, rowsCount); i < n; ++i) Encode(out, rows[i]);
+    out.Scalar(barrierCount);
+    for (uint32_t i = 0, n = out.Array(barriers, barrierCount); i < n; ++i) Encode(out, barriers[i]);
+  }
+};
 
-inline constexpr size_t kCount = 78;
+inline constexpr size_t kCount = 79;
 
 template <typename... Command>
 struct List {};

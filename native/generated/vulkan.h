@@ -3854,6 +3854,100 @@ struct VkDebugUtilsLabelEXT {
   const char* pLabelName;
   float color[4];
 };
+struct RecordingPlace {
+  const char* command;
+  uint32_t site;
+  uint32_t thread;
+};
+enum UseKind : int32_t {
+  USE_READ = 0,
+  USE_WRITE = 1,
+  USE_POSSIBLE_READ = 2,
+  USE_POSSIBLE_WRITE = 3,
+  USE_BARRIER = 4,
+  USE_EXECUTE = 5,
+};
+struct RecordedUse {
+  UseKind kind;
+  uint32_t place;
+  uint64_t object;
+  uint64_t offset;
+  uint64_t size;
+  uint32_t part;
+  uint32_t rows;
+  uint32_t barrier;
+};
+struct VkImageSubresourceRange {
+  VkImageAspectFlags aspectMask;
+  uint32_t baseMipLevel;
+  uint32_t levelCount;
+  uint32_t baseArrayLayer;
+  uint32_t layerCount;
+};
+struct ImagePart {
+  VkImageSubresourceRange range;
+  VkOffset3D offset;
+  VkExtent3D extent;
+  uint32_t extentFormat;
+};
+struct BufferRows {
+  uint32_t format;
+  uint32_t aspect;
+  uint32_t rowLength;
+  uint32_t imageHeight;
+  VkExtent3D extent;
+};
+enum VkImageLayout : int32_t {
+  VK_IMAGE_LAYOUT_UNDEFINED = 0,
+  VK_IMAGE_LAYOUT_GENERAL = 1,
+  VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL = 2,
+  VK_IMAGE_LAYOUT_DEPTH_STENCIL_ATTACHMENT_OPTIMAL = 3,
+  VK_IMAGE_LAYOUT_DEPTH_STENCIL_READ_ONLY_OPTIMAL = 4,
+  VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL = 5,
+  VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL = 6,
+  VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL = 7,
+  VK_IMAGE_LAYOUT_PREINITIALIZED = 8,
+  VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL = 1000117000,
+  VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL_KHR = 1000117000,
+  VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL = 1000117001,
+  VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL_KHR = 1000117001,
+  VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_OPTIMAL = 1000241000,
+  VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_OPTIMAL_KHR = 1000241000,
+  VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_OPTIMAL = 1000241001,
+  VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_OPTIMAL_KHR = 1000241001,
+  VK_IMAGE_LAYOUT_STENCIL_ATTACHMENT_OPTIMAL = 1000241002,
+  VK_IMAGE_LAYOUT_STENCIL_ATTACHMENT_OPTIMAL_KHR = 1000241002,
+  VK_IMAGE_LAYOUT_STENCIL_READ_ONLY_OPTIMAL = 1000241003,
+  VK_IMAGE_LAYOUT_STENCIL_READ_ONLY_OPTIMAL_KHR = 1000241003,
+  VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL = 1000314000,
+  VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL_KHR = 1000314000,
+  VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL = 1000314001,
+  VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL_KHR = 1000314001,
+  VK_IMAGE_LAYOUT_RENDERING_LOCAL_READ = 1000232000,
+  VK_IMAGE_LAYOUT_RENDERING_LOCAL_READ_KHR = 1000232000,
+  VK_IMAGE_LAYOUT_PRESENT_SRC_KHR = 1000001002,
+  VK_IMAGE_LAYOUT_VIDEO_DECODE_DST_KHR = 1000024000,
+  VK_IMAGE_LAYOUT_VIDEO_DECODE_SRC_KHR = 1000024001,
+  VK_IMAGE_LAYOUT_VIDEO_DECODE_DPB_KHR = 1000024002,
+  VK_IMAGE_LAYOUT_SHARED_PRESENT_KHR = 1000111000,
+  VK_IMAGE_LAYOUT_FRAGMENT_DENSITY_MAP_OPTIMAL_EXT = 1000218000,
+  VK_IMAGE_LAYOUT_FRAGMENT_SHADING_RATE_ATTACHMENT_OPTIMAL_KHR = 1000164003,
+  VK_IMAGE_LAYOUT_SHADING_RATE_OPTIMAL_NV = 1000164003,
+  VK_IMAGE_LAYOUT_VIDEO_ENCODE_DST_KHR = 1000299000,
+  VK_IMAGE_LAYOUT_VIDEO_ENCODE_SRC_KHR = 1000299001,
+  VK_IMAGE_LAYOUT_VIDEO_ENCODE_DPB_KHR = 1000299002,
+  VK_IMAGE_LAYOUT_ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT = 1000339000,
+  VK_IMAGE_LAYOUT_TENSOR_ALIASING_ARM = 1000460000,
+  VK_IMAGE_LAYOUT_VIDEO_ENCODE_QUANTIZATION_MAP_KHR = 1000553000,
+  VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT = 1000620000,
+};
+struct RecordedBarrier {
+  uint32_t srcQueueFamilyIndex;
+  uint32_t dstQueueFamilyIndex;
+  VkImageLayout oldLayout;
+  VkImageLayout newLayout;
+  uint32_t index;
+};
 struct VkExtensionProperties {
   char extensionName[VK_MAX_EXTENSION_NAME_SIZE];
   uint32_t specVersion;
@@ -4414,57 +4508,6 @@ struct VkBufferMemoryBarrier {
   VkDeviceSize offset;
   VkDeviceSize size;
 };
-enum VkImageLayout : int32_t {
-  VK_IMAGE_LAYOUT_UNDEFINED = 0,
-  VK_IMAGE_LAYOUT_GENERAL = 1,
-  VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL = 2,
-  VK_IMAGE_LAYOUT_DEPTH_STENCIL_ATTACHMENT_OPTIMAL = 3,
-  VK_IMAGE_LAYOUT_DEPTH_STENCIL_READ_ONLY_OPTIMAL = 4,
-  VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL = 5,
-  VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL = 6,
-  VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL = 7,
-  VK_IMAGE_LAYOUT_PREINITIALIZED = 8,
-  VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL = 1000117000,
-  VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL_KHR = 1000117000,
-  VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL = 1000117001,
-  VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL_KHR = 1000117001,
-  VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_OPTIMAL = 1000241000,
-  VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_OPTIMAL_KHR = 1000241000,
-  VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_OPTIMAL = 1000241001,
-  VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_OPTIMAL_KHR = 1000241001,
-  VK_IMAGE_LAYOUT_STENCIL_ATTACHMENT_OPTIMAL = 1000241002,
-  VK_IMAGE_LAYOUT_STENCIL_ATTACHMENT_OPTIMAL_KHR = 1000241002,
-  VK_IMAGE_LAYOUT_STENCIL_READ_ONLY_OPTIMAL = 1000241003,
-  VK_IMAGE_LAYOUT_STENCIL_READ_ONLY_OPTIMAL_KHR = 1000241003,
-  VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL = 1000314000,
-  VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL_KHR = 1000314000,
-  VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL = 1000314001,
-  VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL_KHR = 1000314001,
-  VK_IMAGE_LAYOUT_RENDERING_LOCAL_READ = 1000232000,
-  VK_IMAGE_LAYOUT_RENDERING_LOCAL_READ_KHR = 1000232000,
-  VK_IMAGE_LAYOUT_PRESENT_SRC_KHR = 1000001002,
-  VK_IMAGE_LAYOUT_VIDEO_DECODE_DST_KHR = 1000024000,
-  VK_IMAGE_LAYOUT_VIDEO_DECODE_SRC_KHR = 1000024001,
-  VK_IMAGE_LAYOUT_VIDEO_DECODE_DPB_KHR = 1000024002,
-  VK_IMAGE_LAYOUT_SHARED_PRESENT_KHR = 1000111000,
-  VK_IMAGE_LAYOUT_FRAGMENT_DENSITY_MAP_OPTIMAL_EXT = 1000218000,
-  VK_IMAGE_LAYOUT_FRAGMENT_SHADING_RATE_ATTACHMENT_OPTIMAL_KHR = 1000164003,
-  VK_IMAGE_LAYOUT_SHADING_RATE_OPTIMAL_NV = 1000164003,
-  VK_IMAGE_LAYOUT_VIDEO_ENCODE_DST_KHR = 1000299000,
-  VK_IMAGE_LAYOUT_VIDEO_ENCODE_SRC_KHR = 1000299001,
-  VK_IMAGE_LAYOUT_VIDEO_ENCODE_DPB_KHR = 1000299002,
-  VK_IMAGE_LAYOUT_ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT = 1000339000,
-  VK_IMAGE_LAYOUT_TENSOR_ALIASING_ARM = 1000460000,
-  VK_IMAGE_LAYOUT_VIDEO_ENCODE_QUANTIZATION_MAP_KHR = 1000553000,
-  VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT = 1000620000,
-};
-struct VkImageSubresourceRange {
-  VkImageAspectFlags aspectMask;
-  uint32_t baseMipLevel;
-  uint32_t levelCount;
-  uint32_t baseArrayLayer;
-  uint32_t layerCount;
-};
 struct VkImageMemoryBarrier {
   VkStructureType sType;
   const void* pNext;
@@ -4488,6 +4531,1556 @@ struct VkEventCreateInfo {
   VkEventCreateFlags flags;
 };
 using VkEvent = struct VkEvent_T*;
+struct VkBufferCopy {
+  VkDeviceSize srcOffset;
+  VkDeviceSize dstOffset;
+  VkDeviceSize size;
+};
+struct VkBufferCopy2 {
+  VkStructureType sType;
+  const void* pNext;
+  VkDeviceSize srcOffset;
+  VkDeviceSize dstOffset;
+  VkDeviceSize size;
+};
+using VkBufferCopy2KHR = VkBufferCopy2;
+struct VkCopyBufferInfo2 {
+  VkStructureType sType;
+  const void* pNext;
+  VkBuffer srcBuffer;
+  VkBuffer dstBuffer;
+  uint32_t regionCount;
+  const VkBufferCopy2* pRegions;
+};
+using VkCopyBufferInfo2KHR = VkCopyBufferInfo2;
+struct VkImageSubresourceLayers {
+  VkImageAspectFlags aspectMask;
+  uint32_t mipLevel;
+  uint32_t baseArrayLayer;
+  uint32_t layerCount;
+};
+struct VkImageCopy {
+  VkImageSubresourceLayers srcSubresource;
+  VkOffset3D srcOffset;
+  VkImageSubresourceLayers dstSubresource;
+  VkOffset3D dstOffset;
+  VkExtent3D extent;
+};
+struct VkImageCopy2 {
+  VkStructureType sType;
+  const void* pNext;
+  VkImageSubresourceLayers srcSubresource;
+  VkOffset3D srcOffset;
+  VkImageSubresourceLayers dstSubresource;
+  VkOffset3D dstOffset;
+  VkExtent3D extent;
+};
+using VkImageCopy2KHR = VkImageCopy2;
+struct VkCopyImageInfo2 {
+  VkStructureType sType;
+  const void* pNext;
+  VkImage srcImage;
+  VkImageLayout srcImageLayout;
+  VkImage dstImage;
+  VkImageLayout dstImageLayout;
+  uint32_t regionCount;
+  const VkImageCopy2* pRegions;
+};
+using VkCopyImageInfo2KHR = VkCopyImageInfo2;
+struct VkBufferImageCopy {
+  VkDeviceSize bufferOffset;
+  uint32_t bufferRowLength;
+  uint32_t bufferImageHeight;
+  VkImageSubresourceLayers imageSubresource;
+  VkOffset3D imageOffset;
+  VkExtent3D imageExtent;
+};
+struct VkBufferImageCopy2 {
+  VkStructureType sType;
+  const void* pNext;
+  VkDeviceSize bufferOffset;
+  uint32_t bufferRowLength;
+  uint32_t bufferImageHeight;
+  VkImageSubresourceLayers imageSubresource;
+  VkOffset3D imageOffset;
+  VkExtent3D imageExtent;
+};
+using VkBufferImageCopy2KHR = VkBufferImageCopy2;
+struct VkCopyBufferToImageInfo2 {
+  VkStructureType sType;
+  const void* pNext;
+  VkBuffer srcBuffer;
+  VkImage dstImage;
+  VkImageLayout dstImageLayout;
+  uint32_t regionCount;
+  const VkBufferImageCopy2* pRegions;
+};
+using VkCopyBufferToImageInfo2KHR = VkCopyBufferToImageInfo2;
+struct VkCopyImageToBufferInfo2 {
+  VkStructureType sType;
+  const void* pNext;
+  VkImage srcImage;
+  VkImageLayout srcImageLayout;
+  VkBuffer dstBuffer;
+  uint32_t regionCount;
+  const VkBufferImageCopy2* pRegions;
+};
+using VkCopyImageToBufferInfo2KHR = VkCopyImageToBufferInfo2;
+struct VkImageBlit {
+  VkImageSubresourceLayers srcSubresource;
+  VkOffset3D srcOffsets[2];
+  VkImageSubresourceLayers dstSubresource;
+  VkOffset3D dstOffsets[2];
+};
+enum VkFilter : int32_t {
+  VK_FILTER_NEAREST = 0,
+  VK_FILTER_LINEAR = 1,
+  VK_FILTER_CUBIC_EXT = 1000015000,
+  VK_FILTER_CUBIC_IMG = 1000015000,
+};
+struct VkImageBlit2 {
+  VkStructureType sType;
+  const void* pNext;
+  VkImageSubresourceLayers srcSubresource;
+  VkOffset3D srcOffsets[2];
+  VkImageSubresourceLayers dstSubresource;
+  VkOffset3D dstOffsets[2];
+};
+using VkImageBlit2KHR = VkImageBlit2;
+struct VkBlitImageInfo2 {
+  VkStructureType sType;
+  const void* pNext;
+  VkImage srcImage;
+  VkImageLayout srcImageLayout;
+  VkImage dstImage;
+  VkImageLayout dstImageLayout;
+  uint32_t regionCount;
+  const VkImageBlit2* pRegions;
+  VkFilter filter;
+};
+using VkBlitImageInfo2KHR = VkBlitImageInfo2;
+struct VkImageResolve {
+  VkImageSubresourceLayers srcSubresource;
+  VkOffset3D srcOffset;
+  VkImageSubresourceLayers dstSubresource;
+  VkOffset3D dstOffset;
+  VkExtent3D extent;
+};
+struct VkImageResolve2 {
+  VkStructureType sType;
+  const void* pNext;
+  VkImageSubresourceLayers srcSubresource;
+  VkOffset3D srcOffset;
+  VkImageSubresourceLayers dstSubresource;
+  VkOffset3D dstOffset;
+  VkExtent3D extent;
+};
+using VkImageResolve2KHR = VkImageResolve2;
+struct VkResolveImageInfo2 {
+  VkStructureType sType;
+  const void* pNext;
+  VkImage srcImage;
+  VkImageLayout srcImageLayout;
+  VkImage dstImage;
+  VkImageLayout dstImageLayout;
+  uint32_t regionCount;
+  const VkImageResolve2* pRegions;
+};
+using VkResolveImageInfo2KHR = VkResolveImageInfo2;
+union VkClearColorValue {
+  float float32[4];
+  int32_t int32[4];
+  uint32_t uint32[4];
+};
+struct VkClearDepthStencilValue {
+  float depth;
+  uint32_t stencil;
+};
+using VkQueryPool = struct VkQueryPool_T*;
+enum VkQueryResultFlagBits : uint32_t {
+  VK_QUERY_RESULT_64_BIT = 1,
+  VK_QUERY_RESULT_WAIT_BIT = 2,
+  VK_QUERY_RESULT_WITH_AVAILABILITY_BIT = 4,
+  VK_QUERY_RESULT_PARTIAL_BIT = 8,
+  VK_QUERY_RESULT_WITH_STATUS_BIT_KHR = 16,
+};
+using VkQueryResultFlags = VkFlags;
+using VkAccessFlagBits2 = VkFlags64;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_NONE = 0ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_NONE_KHR = 0ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_INDIRECT_COMMAND_READ_BIT = 1ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_INDIRECT_COMMAND_READ_BIT_KHR = 1ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_INDEX_READ_BIT = 2ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_INDEX_READ_BIT_KHR = 2ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_VERTEX_ATTRIBUTE_READ_BIT = 4ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_VERTEX_ATTRIBUTE_READ_BIT_KHR = 4ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_UNIFORM_READ_BIT = 8ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_UNIFORM_READ_BIT_KHR = 8ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_INPUT_ATTACHMENT_READ_BIT = 16ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_INPUT_ATTACHMENT_READ_BIT_KHR = 16ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_SHADER_READ_BIT = 32ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_SHADER_READ_BIT_KHR = 32ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_SHADER_WRITE_BIT = 64ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_SHADER_WRITE_BIT_KHR = 64ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_COLOR_ATTACHMENT_READ_BIT = 128ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_COLOR_ATTACHMENT_READ_BIT_KHR = 128ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_COLOR_ATTACHMENT_WRITE_BIT = 256ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_COLOR_ATTACHMENT_WRITE_BIT_KHR = 256ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_DEPTH_STENCIL_ATTACHMENT_READ_BIT = 512ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_DEPTH_STENCIL_ATTACHMENT_READ_BIT_KHR = 512ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_DEPTH_STENCIL_ATTACHMENT_WRITE_BIT = 1024ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_DEPTH_STENCIL_ATTACHMENT_WRITE_BIT_KHR = 1024ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_TRANSFER_READ_BIT = 2048ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_TRANSFER_READ_BIT_KHR = 2048ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_TRANSFER_WRITE_BIT = 4096ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_TRANSFER_WRITE_BIT_KHR = 4096ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_HOST_READ_BIT = 8192ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_HOST_READ_BIT_KHR = 8192ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_HOST_WRITE_BIT = 16384ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_HOST_WRITE_BIT_KHR = 16384ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_MEMORY_READ_BIT = 32768ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_MEMORY_READ_BIT_KHR = 32768ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_MEMORY_WRITE_BIT = 65536ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_MEMORY_WRITE_BIT_KHR = 65536ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_SHADER_SAMPLED_READ_BIT = 4294967296ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_SHADER_SAMPLED_READ_BIT_KHR = 4294967296ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_SHADER_STORAGE_READ_BIT = 8589934592ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_SHADER_STORAGE_READ_BIT_KHR = 8589934592ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_SHADER_STORAGE_WRITE_BIT = 17179869184ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_SHADER_STORAGE_WRITE_BIT_KHR = 17179869184ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_VIDEO_DECODE_READ_BIT_KHR = 34359738368ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_VIDEO_DECODE_WRITE_BIT_KHR = 68719476736ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_SAMPLER_HEAP_READ_BIT_EXT = 144115188075855872ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_RESOURCE_HEAP_READ_BIT_EXT = 288230376151711744ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_VIDEO_ENCODE_READ_BIT_KHR = 137438953472ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_VIDEO_ENCODE_WRITE_BIT_KHR = 274877906944ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_SHADER_TILE_ATTACHMENT_READ_BIT_QCOM = 2251799813685248ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_SHADER_TILE_ATTACHMENT_WRITE_BIT_QCOM = 4503599627370496ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_TRANSFORM_FEEDBACK_WRITE_BIT_EXT = 33554432ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_TRANSFORM_FEEDBACK_COUNTER_READ_BIT_EXT = 67108864ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_TRANSFORM_FEEDBACK_COUNTER_WRITE_BIT_EXT = 134217728ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_CONDITIONAL_RENDERING_READ_BIT_EXT = 1048576ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_COMMAND_PREPROCESS_READ_BIT_EXT = 131072ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_COMMAND_PREPROCESS_READ_BIT_NV = 131072ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_COMMAND_PREPROCESS_WRITE_BIT_EXT = 262144ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_COMMAND_PREPROCESS_WRITE_BIT_NV = 262144ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_FRAGMENT_SHADING_RATE_ATTACHMENT_READ_BIT_KHR = 8388608ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_SHADING_RATE_IMAGE_READ_BIT_NV = 8388608ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_ACCELERATION_STRUCTURE_READ_BIT_KHR = 2097152ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_ACCELERATION_STRUCTURE_READ_BIT_NV = 2097152ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_ACCELERATION_STRUCTURE_WRITE_BIT_KHR = 4194304ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_ACCELERATION_STRUCTURE_WRITE_BIT_NV = 4194304ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_FRAGMENT_DENSITY_MAP_READ_BIT_EXT = 16777216ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_COLOR_ATTACHMENT_READ_NONCOHERENT_BIT_EXT = 524288ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_DESCRIPTOR_BUFFER_READ_BIT_EXT = 2199023255552ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_INVOCATION_MASK_READ_BIT_HUAWEI = 549755813888ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_SHADER_BINDING_TABLE_READ_BIT_KHR = 1099511627776ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_MICROMAP_READ_BIT_EXT = 17592186044416ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_MICROMAP_WRITE_BIT_EXT = 35184372088832ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_OPTICAL_FLOW_READ_BIT_NV = 4398046511104ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_OPTICAL_FLOW_WRITE_BIT_NV = 8796093022208ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_DATA_GRAPH_READ_BIT_ARM = 140737488355328ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_DATA_GRAPH_WRITE_BIT_ARM = 281474976710656ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_MEMORY_DECOMPRESSION_READ_BIT_EXT = 36028797018963968ULL;
+inline constexpr VkAccessFlagBits2 VK_ACCESS_2_MEMORY_DECOMPRESSION_WRITE_BIT_EXT = 72057594037927936ULL;
+using VkAccessFlagBits2KHR = VkAccessFlagBits2;
+using VkAccessFlags2 = VkFlags64;
+using VkAccessFlags2KHR = VkAccessFlags2;
+struct VkMemoryBarrier2 {
+  VkStructureType sType;
+  const void* pNext;
+  VkPipelineStageFlags2 srcStageMask;
+  VkAccessFlags2 srcAccessMask;
+  VkPipelineStageFlags2 dstStageMask;
+  VkAccessFlags2 dstAccessMask;
+};
+using VkMemoryBarrier2KHR = VkMemoryBarrier2;
+struct VkBufferMemoryBarrier2 {
+  VkStructureType sType;
+  const void* pNext;
+  VkPipelineStageFlags2 srcStageMask;
+  VkAccessFlags2 srcAccessMask;
+  VkPipelineStageFlags2 dstStageMask;
+  VkAccessFlags2 dstAccessMask;
+  uint32_t srcQueueFamilyIndex;
+  uint32_t dstQueueFamilyIndex;
+  VkBuffer buffer;
+  VkDeviceSize offset;
+  VkDeviceSize size;
+};
+using VkBufferMemoryBarrier2KHR = VkBufferMemoryBarrier2;
+struct VkImageMemoryBarrier2 {
+  VkStructureType sType;
+  const void* pNext;
+  VkPipelineStageFlags2 srcStageMask;
+  VkAccessFlags2 srcAccessMask;
+  VkPipelineStageFlags2 dstStageMask;
+  VkAccessFlags2 dstAccessMask;
+  VkImageLayout oldLayout;
+  VkImageLayout newLayout;
+  uint32_t srcQueueFamilyIndex;
+  uint32_t dstQueueFamilyIndex;
+  VkImage image;
+  VkImageSubresourceRange subresourceRange;
+};
+using VkImageMemoryBarrier2KHR = VkImageMemoryBarrier2;
+struct VkDependencyInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkDependencyFlags dependencyFlags;
+  uint32_t memoryBarrierCount;
+  const VkMemoryBarrier2* pMemoryBarriers;
+  uint32_t bufferMemoryBarrierCount;
+  const VkBufferMemoryBarrier2* pBufferMemoryBarriers;
+  uint32_t imageMemoryBarrierCount;
+  const VkImageMemoryBarrier2* pImageMemoryBarriers;
+};
+using VkDependencyInfoKHR = VkDependencyInfo;
+struct VkOffset2D {
+  int32_t x;
+  int32_t y;
+};
+struct VkRect2D {
+  VkOffset2D offset;
+  VkExtent2D extent;
+};
+union VkClearValue {
+  VkClearColorValue color;
+  VkClearDepthStencilValue depthStencil;
+};
+struct VkRenderPassBeginInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkRenderPass renderPass;
+  VkFramebuffer framebuffer;
+  VkRect2D renderArea;
+  uint32_t clearValueCount;
+  const VkClearValue* pClearValues;
+};
+enum VkSubpassContents : int32_t {
+  VK_SUBPASS_CONTENTS_INLINE = 0,
+  VK_SUBPASS_CONTENTS_SECONDARY_COMMAND_BUFFERS = 1,
+  VK_SUBPASS_CONTENTS_INLINE_AND_SECONDARY_COMMAND_BUFFERS_KHR = 1000451000,
+  VK_SUBPASS_CONTENTS_INLINE_AND_SECONDARY_COMMAND_BUFFERS_EXT = 1000451000,
+};
+struct VkSubpassBeginInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkSubpassContents contents;
+};
+using VkSubpassBeginInfoKHR = VkSubpassBeginInfo;
+enum VkRenderingFlagBits : uint32_t {
+  VK_RENDERING_CONTENTS_SECONDARY_COMMAND_BUFFERS_BIT = 1,
+  VK_RENDERING_CONTENTS_SECONDARY_COMMAND_BUFFERS_BIT_KHR = 1,
+  VK_RENDERING_SUSPENDING_BIT = 2,
+  VK_RENDERING_SUSPENDING_BIT_KHR = 2,
+  VK_RENDERING_RESUMING_BIT = 4,
+  VK_RENDERING_RESUMING_BIT_KHR = 4,
+  VK_RENDERING_ENABLE_LEGACY_DITHERING_BIT_EXT = 8,
+  VK_RENDERING_CONTENTS_INLINE_BIT_KHR = 16,
+  VK_RENDERING_CONTENTS_INLINE_BIT_EXT = 16,
+  VK_RENDERING_PER_LAYER_FRAGMENT_DENSITY_BIT_VALVE = 32,
+  VK_RENDERING_FRAGMENT_REGION_BIT_EXT = 64,
+  VK_RENDERING_CUSTOM_RESOLVE_BIT_EXT = 128,
+  VK_RENDERING_LOCAL_READ_CONCURRENT_ACCESS_CONTROL_BIT_KHR = 256,
+};
+using VkRenderingFlagBitsKHR = VkRenderingFlagBits;
+using VkRenderingFlags = VkFlags;
+using VkRenderingFlagsKHR = VkRenderingFlags;
+using VkImageView = struct VkImageView_T*;
+enum VkResolveModeFlagBits : uint32_t {
+  VK_RESOLVE_MODE_NONE = 0,
+  VK_RESOLVE_MODE_NONE_KHR = 0,
+  VK_RESOLVE_MODE_SAMPLE_ZERO_BIT = 1,
+  VK_RESOLVE_MODE_SAMPLE_ZERO_BIT_KHR = 1,
+  VK_RESOLVE_MODE_AVERAGE_BIT = 2,
+  VK_RESOLVE_MODE_AVERAGE_BIT_KHR = 2,
+  VK_RESOLVE_MODE_MIN_BIT = 4,
+  VK_RESOLVE_MODE_MIN_BIT_KHR = 4,
+  VK_RESOLVE_MODE_MAX_BIT = 8,
+  VK_RESOLVE_MODE_MAX_BIT_KHR = 8,
+  VK_RESOLVE_MODE_EXTERNAL_FORMAT_DOWNSAMPLE_BIT_ANDROID = 16,
+  VK_RESOLVE_MODE_EXTERNAL_FORMAT_DOWNSAMPLE_ANDROID = 16,
+  VK_RESOLVE_MODE_CUSTOM_BIT_EXT = 32,
+};
+using VkResolveModeFlagBitsKHR = VkResolveModeFlagBits;
+enum VkAttachmentLoadOp : int32_t {
+  VK_ATTACHMENT_LOAD_OP_LOAD = 0,
+  VK_ATTACHMENT_LOAD_OP_CLEAR = 1,
+  VK_ATTACHMENT_LOAD_OP_DONT_CARE = 2,
+  VK_ATTACHMENT_LOAD_OP_NONE = 1000400000,
+  VK_ATTACHMENT_LOAD_OP_NONE_EXT = 1000400000,
+  VK_ATTACHMENT_LOAD_OP_NONE_KHR = 1000400000,
+};
+enum VkAttachmentStoreOp : int32_t {
+  VK_ATTACHMENT_STORE_OP_STORE = 0,
+  VK_ATTACHMENT_STORE_OP_DONT_CARE = 1,
+  VK_ATTACHMENT_STORE_OP_NONE = 1000301000,
+  VK_ATTACHMENT_STORE_OP_NONE_KHR = 1000301000,
+  VK_ATTACHMENT_STORE_OP_NONE_QCOM = 1000301000,
+  VK_ATTACHMENT_STORE_OP_NONE_EXT = 1000301000,
+};
+struct VkRenderingAttachmentInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkImageView imageView;
+  VkImageLayout imageLayout;
+  VkResolveModeFlagBits resolveMode;
+  VkImageView resolveImageView;
+  VkImageLayout resolveImageLayout;
+  VkAttachmentLoadOp loadOp;
+  VkAttachmentStoreOp storeOp;
+  VkClearValue clearValue;
+};
+using VkRenderingAttachmentInfoKHR = VkRenderingAttachmentInfo;
+struct VkRenderingInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkRenderingFlags flags;
+  VkRect2D renderArea;
+  uint32_t layerCount;
+  uint32_t viewMask;
+  uint32_t colorAttachmentCount;
+  const VkRenderingAttachmentInfo* pColorAttachments;
+  const VkRenderingAttachmentInfo* pDepthAttachment;
+  const VkRenderingAttachmentInfo* pStencilAttachment;
+};
+using VkRenderingInfoKHR = VkRenderingInfo;
+enum VkPipelineBindPoint : int32_t {
+  VK_PIPELINE_BIND_POINT_GRAPHICS = 0,
+  VK_PIPELINE_BIND_POINT_COMPUTE = 1,
+  VK_PIPELINE_BIND_POINT_EXECUTION_GRAPH_AMDX = 1000134000,
+  VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR = 1000165000,
+  VK_PIPELINE_BIND_POINT_RAY_TRACING_NV = 1000165000,
+  VK_PIPELINE_BIND_POINT_SUBPASS_SHADING_HUAWEI = 1000369003,
+  VK_PIPELINE_BIND_POINT_DATA_GRAPH_ARM = 1000507000,
+};
+using VkPipeline = struct VkPipeline_T*;
+using VkPipelineLayout = struct VkPipelineLayout_T*;
+using VkDescriptorSet = struct VkDescriptorSet_T*;
+enum VkShaderStageFlagBits : uint32_t {
+  VK_SHADER_STAGE_VERTEX_BIT = 1,
+  VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT = 2,
+  VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT = 4,
+  VK_SHADER_STAGE_GEOMETRY_BIT = 8,
+  VK_SHADER_STAGE_FRAGMENT_BIT = 16,
+  VK_SHADER_STAGE_COMPUTE_BIT = 32,
+  VK_SHADER_STAGE_ALL_GRAPHICS = 31,
+  VK_SHADER_STAGE_ALL = 2147483647,
+  VK_SHADER_STAGE_RAYGEN_BIT_KHR = 256,
+  VK_SHADER_STAGE_RAYGEN_BIT_NV = 256,
+  VK_SHADER_STAGE_ANY_HIT_BIT_KHR = 512,
+  VK_SHADER_STAGE_ANY_HIT_BIT_NV = 512,
+  VK_SHADER_STAGE_CLOSEST_HIT_BIT_KHR = 1024,
+  VK_SHADER_STAGE_CLOSEST_HIT_BIT_NV = 1024,
+  VK_SHADER_STAGE_MISS_BIT_KHR = 2048,
+  VK_SHADER_STAGE_MISS_BIT_NV = 2048,
+  VK_SHADER_STAGE_INTERSECTION_BIT_KHR = 4096,
+  VK_SHADER_STAGE_INTERSECTION_BIT_NV = 4096,
+  VK_SHADER_STAGE_CALLABLE_BIT_KHR = 8192,
+  VK_SHADER_STAGE_CALLABLE_BIT_NV = 8192,
+  VK_SHADER_STAGE_TASK_BIT_EXT = 64,
+  VK_SHADER_STAGE_TASK_BIT_NV = 64,
+  VK_SHADER_STAGE_MESH_BIT_EXT = 128,
+  VK_SHADER_STAGE_MESH_BIT_NV = 128,
+  VK_SHADER_STAGE_SUBPASS_SHADING_BIT_HUAWEI = 16384,
+  VK_SHADER_STAGE_CLUSTER_CULLING_BIT_HUAWEI = 524288,
+};
+using VkShaderStageFlags = VkFlags;
+struct VkBindDescriptorSetsInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkShaderStageFlags stageFlags;
+  VkPipelineLayout layout;
+  uint32_t firstSet;
+  uint32_t descriptorSetCount;
+  const VkDescriptorSet* pDescriptorSets;
+  uint32_t dynamicOffsetCount;
+  const uint32_t* pDynamicOffsets;
+};
+using VkBindDescriptorSetsInfoKHR = VkBindDescriptorSetsInfo;
+enum VkDescriptorType : int32_t {
+  VK_DESCRIPTOR_TYPE_SAMPLER = 0,
+  VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER = 1,
+  VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE = 2,
+  VK_DESCRIPTOR_TYPE_STORAGE_IMAGE = 3,
+  VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER = 4,
+  VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER = 5,
+  VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER = 6,
+  VK_DESCRIPTOR_TYPE_STORAGE_BUFFER = 7,
+  VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC = 8,
+  VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC = 9,
+  VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT = 10,
+  VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK = 1000138000,
+  VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK_EXT = 1000138000,
+  VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR = 1000150000,
+  VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_NV = 1000165000,
+  VK_DESCRIPTOR_TYPE_SAMPLE_WEIGHT_IMAGE_QCOM = 1000440000,
+  VK_DESCRIPTOR_TYPE_BLOCK_MATCH_IMAGE_QCOM = 1000440001,
+  VK_DESCRIPTOR_TYPE_TENSOR_ARM = 1000460000,
+  VK_DESCRIPTOR_TYPE_MUTABLE_EXT = 1000351000,
+  VK_DESCRIPTOR_TYPE_MUTABLE_VALVE = 1000351000,
+  VK_DESCRIPTOR_TYPE_PARTITIONED_ACCELERATION_STRUCTURE_NV = 1000570000,
+};
+using VkSampler = struct VkSampler_T*;
+struct VkDescriptorImageInfo {
+  VkSampler sampler;
+  VkImageView imageView;
+  VkImageLayout imageLayout;
+};
+struct VkDescriptorBufferInfo {
+  VkBuffer buffer;
+  VkDeviceSize offset;
+  VkDeviceSize range;
+};
+using VkBufferView = struct VkBufferView_T*;
+struct VkWriteDescriptorSet {
+  VkStructureType sType;
+  const void* pNext;
+  VkDescriptorSet dstSet;
+  uint32_t dstBinding;
+  uint32_t dstArrayElement;
+  uint32_t descriptorCount;
+  VkDescriptorType descriptorType;
+  const VkDescriptorImageInfo* pImageInfo;
+  const VkDescriptorBufferInfo* pBufferInfo;
+  const VkBufferView* pTexelBufferView;
+};
+struct VkPushDescriptorSetInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkShaderStageFlags stageFlags;
+  VkPipelineLayout layout;
+  uint32_t set;
+  uint32_t descriptorWriteCount;
+  const VkWriteDescriptorSet* pDescriptorWrites;
+};
+using VkPushDescriptorSetInfoKHR = VkPushDescriptorSetInfo;
+using VkDescriptorUpdateTemplate = struct VkDescriptorUpdateTemplate_T*;
+using VkDescriptorUpdateTemplateKHR = VkDescriptorUpdateTemplate;
+struct VkPushDescriptorSetWithTemplateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkDescriptorUpdateTemplate descriptorUpdateTemplate;
+  VkPipelineLayout layout;
+  uint32_t set;
+  const void* pData;
+};
+using VkPushDescriptorSetWithTemplateInfoKHR = VkPushDescriptorSetWithTemplateInfo;
+enum VkVertexInputRate : int32_t {
+  VK_VERTEX_INPUT_RATE_VERTEX = 0,
+  VK_VERTEX_INPUT_RATE_INSTANCE = 1,
+};
+struct VkVertexInputBindingDescription2EXT {
+  VkStructureType sType;
+  void* pNext;
+  uint32_t binding;
+  uint32_t stride;
+  VkVertexInputRate inputRate;
+  uint32_t divisor;
+};
+struct VkVertexInputAttributeDescription2EXT {
+  VkStructureType sType;
+  void* pNext;
+  uint32_t location;
+  uint32_t binding;
+  VkFormat format;
+  uint32_t offset;
+};
+enum VkIndexType : int32_t {
+  VK_INDEX_TYPE_UINT16 = 0,
+  VK_INDEX_TYPE_UINT32 = 1,
+  VK_INDEX_TYPE_UINT8 = 1000265000,
+  VK_INDEX_TYPE_UINT8_EXT = 1000265000,
+  VK_INDEX_TYPE_UINT8_KHR = 1000265000,
+  VK_INDEX_TYPE_NONE_KHR = 1000165000,
+  VK_INDEX_TYPE_NONE_NV = 1000165000,
+};
+struct VkMultiDrawInfoEXT {
+  uint32_t firstVertex;
+  uint32_t vertexCount;
+};
+struct VkMultiDrawIndexedInfoEXT {
+  uint32_t firstIndex;
+  uint32_t indexCount;
+  int32_t vertexOffset;
+};
+enum VkQueryPoolCreateFlagBits : uint32_t {
+  VK_QUERY_POOL_CREATE_RESET_BIT_KHR = 1,
+};
+using VkQueryPoolCreateFlags = VkFlags;
+enum VkQueryType : int32_t {
+  VK_QUERY_TYPE_OCCLUSION = 0,
+  VK_QUERY_TYPE_PIPELINE_STATISTICS = 1,
+  VK_QUERY_TYPE_TIMESTAMP = 2,
+  VK_QUERY_TYPE_RESULT_STATUS_ONLY_KHR = 1000023000,
+  VK_QUERY_TYPE_TRANSFORM_FEEDBACK_STREAM_EXT = 1000028004,
+  VK_QUERY_TYPE_PERFORMANCE_QUERY_KHR = 1000116000,
+  VK_QUERY_TYPE_ACCELERATION_STRUCTURE_COMPACTED_SIZE_KHR = 1000150000,
+  VK_QUERY_TYPE_ACCELERATION_STRUCTURE_SERIALIZATION_SIZE_KHR = 1000150001,
+  VK_QUERY_TYPE_ACCELERATION_STRUCTURE_COMPACTED_SIZE_NV = 1000165000,
+  VK_QUERY_TYPE_TIME_ELAPSED_QCOM = 1000173000,
+  VK_QUERY_TYPE_PERFORMANCE_QUERY_INTEL = 1000210000,
+  VK_QUERY_TYPE_VIDEO_ENCODE_FEEDBACK_KHR = 1000299000,
+  VK_QUERY_TYPE_MESH_PRIMITIVES_GENERATED_EXT = 1000328000,
+  VK_QUERY_TYPE_PRIMITIVES_GENERATED_EXT = 1000382000,
+  VK_QUERY_TYPE_ACCELERATION_STRUCTURE_SERIALIZATION_BOTTOM_LEVEL_POINTERS_KHR = 1000386000,
+  VK_QUERY_TYPE_ACCELERATION_STRUCTURE_SIZE_KHR = 1000386001,
+  VK_QUERY_TYPE_MICROMAP_SERIALIZATION_SIZE_EXT = 1000396000,
+  VK_QUERY_TYPE_MICROMAP_COMPACTED_SIZE_EXT = 1000396001,
+};
+struct VkQueryPoolCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkQueryPoolCreateFlags flags;
+  VkQueryType queryType;
+  uint32_t queryCount;
+  VkQueryPipelineStatisticFlags pipelineStatistics;
+};
+enum VkImageViewCreateFlagBits : uint32_t {
+  VK_IMAGE_VIEW_CREATE_FRAGMENT_DENSITY_MAP_DYNAMIC_BIT_EXT = 1,
+  VK_IMAGE_VIEW_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT = 4,
+  VK_IMAGE_VIEW_CREATE_FRAGMENT_DENSITY_MAP_DEFERRED_BIT_EXT = 2,
+};
+using VkImageViewCreateFlags = VkFlags;
+enum VkImageViewType : int32_t {
+  VK_IMAGE_VIEW_TYPE_1D = 0,
+  VK_IMAGE_VIEW_TYPE_2D = 1,
+  VK_IMAGE_VIEW_TYPE_3D = 2,
+  VK_IMAGE_VIEW_TYPE_CUBE = 3,
+  VK_IMAGE_VIEW_TYPE_1D_ARRAY = 4,
+  VK_IMAGE_VIEW_TYPE_2D_ARRAY = 5,
+  VK_IMAGE_VIEW_TYPE_CUBE_ARRAY = 6,
+};
+enum VkComponentSwizzle : int32_t {
+  VK_COMPONENT_SWIZZLE_IDENTITY = 0,
+  VK_COMPONENT_SWIZZLE_ZERO = 1,
+  VK_COMPONENT_SWIZZLE_ONE = 2,
+  VK_COMPONENT_SWIZZLE_R = 3,
+  VK_COMPONENT_SWIZZLE_G = 4,
+  VK_COMPONENT_SWIZZLE_B = 5,
+  VK_COMPONENT_SWIZZLE_A = 6,
+};
+struct VkComponentMapping {
+  VkComponentSwizzle r;
+  VkComponentSwizzle g;
+  VkComponentSwizzle b;
+  VkComponentSwizzle a;
+};
+struct VkImageViewCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkImageViewCreateFlags flags;
+  VkImage image;
+  VkImageViewType viewType;
+  VkFormat format;
+  VkComponentMapping components;
+  VkImageSubresourceRange subresourceRange;
+};
+using VkBufferViewCreateFlags = VkFlags;
+struct VkBufferViewCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkBufferViewCreateFlags flags;
+  VkBuffer buffer;
+  VkFormat format;
+  VkDeviceSize offset;
+  VkDeviceSize range;
+};
+enum VkRenderPassCreateFlagBits : uint32_t {
+  VK_RENDER_PASS_CREATE_TRANSFORM_BIT_QCOM = 2,
+  VK_RENDER_PASS_CREATE_PER_LAYER_FRAGMENT_DENSITY_BIT_VALVE = 4,
+};
+using VkRenderPassCreateFlags = VkFlags;
+enum VkAttachmentDescriptionFlagBits : uint32_t {
+  VK_ATTACHMENT_DESCRIPTION_MAY_ALIAS_BIT = 1,
+  VK_ATTACHMENT_DESCRIPTION_RESOLVE_SKIP_TRANSFER_FUNCTION_BIT_KHR = 2,
+  VK_ATTACHMENT_DESCRIPTION_RESOLVE_ENABLE_TRANSFER_FUNCTION_BIT_KHR = 4,
+};
+using VkAttachmentDescriptionFlags = VkFlags;
+struct VkAttachmentDescription {
+  VkAttachmentDescriptionFlags flags;
+  VkFormat format;
+  VkSampleCountFlagBits samples;
+  VkAttachmentLoadOp loadOp;
+  VkAttachmentStoreOp storeOp;
+  VkAttachmentLoadOp stencilLoadOp;
+  VkAttachmentStoreOp stencilStoreOp;
+  VkImageLayout initialLayout;
+  VkImageLayout finalLayout;
+};
+enum VkSubpassDescriptionFlagBits : uint32_t {
+  VK_SUBPASS_DESCRIPTION_PER_VIEW_ATTRIBUTES_BIT_NVX = 1,
+  VK_SUBPASS_DESCRIPTION_PER_VIEW_POSITION_X_ONLY_BIT_NVX = 2,
+  VK_SUBPASS_DESCRIPTION_TILE_SHADING_APRON_BIT_QCOM = 256,
+  VK_SUBPASS_DESCRIPTION_RASTERIZATION_ORDER_ATTACHMENT_COLOR_ACCESS_BIT_EXT = 16,
+  VK_SUBPASS_DESCRIPTION_RASTERIZATION_ORDER_ATTACHMENT_COLOR_ACCESS_BIT_ARM = 16,
+  VK_SUBPASS_DESCRIPTION_RASTERIZATION_ORDER_ATTACHMENT_DEPTH_ACCESS_BIT_EXT = 32,
+  VK_SUBPASS_DESCRIPTION_RASTERIZATION_ORDER_ATTACHMENT_DEPTH_ACCESS_BIT_ARM = 32,
+  VK_SUBPASS_DESCRIPTION_RASTERIZATION_ORDER_ATTACHMENT_STENCIL_ACCESS_BIT_EXT = 64,
+  VK_SUBPASS_DESCRIPTION_RASTERIZATION_ORDER_ATTACHMENT_STENCIL_ACCESS_BIT_ARM = 64,
+  VK_SUBPASS_DESCRIPTION_ENABLE_LEGACY_DITHERING_BIT_EXT = 128,
+  VK_SUBPASS_DESCRIPTION_FRAGMENT_REGION_BIT_EXT = 4,
+  VK_SUBPASS_DESCRIPTION_FRAGMENT_REGION_BIT_QCOM = 4,
+  VK_SUBPASS_DESCRIPTION_CUSTOM_RESOLVE_BIT_EXT = 8,
+  VK_SUBPASS_DESCRIPTION_SHADER_RESOLVE_BIT_QCOM = 8,
+};
+using VkSubpassDescriptionFlags = VkFlags;
+struct VkAttachmentReference {
+  uint32_t attachment;
+  VkImageLayout layout;
+};
+struct VkSubpassDescription {
+  VkSubpassDescriptionFlags flags;
+  VkPipelineBindPoint pipelineBindPoint;
+  uint32_t inputAttachmentCount;
+  const VkAttachmentReference* pInputAttachments;
+  uint32_t colorAttachmentCount;
+  const VkAttachmentReference* pColorAttachments;
+  const VkAttachmentReference* pResolveAttachments;
+  const VkAttachmentReference* pDepthStencilAttachment;
+  uint32_t preserveAttachmentCount;
+  const uint32_t* pPreserveAttachments;
+};
+struct VkSubpassDependency {
+  uint32_t srcSubpass;
+  uint32_t dstSubpass;
+  VkPipelineStageFlags srcStageMask;
+  VkPipelineStageFlags dstStageMask;
+  VkAccessFlags srcAccessMask;
+  VkAccessFlags dstAccessMask;
+  VkDependencyFlags dependencyFlags;
+};
+struct VkRenderPassCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkRenderPassCreateFlags flags;
+  uint32_t attachmentCount;
+  const VkAttachmentDescription* pAttachments;
+  uint32_t subpassCount;
+  const VkSubpassDescription* pSubpasses;
+  uint32_t dependencyCount;
+  const VkSubpassDependency* pDependencies;
+};
+struct VkAttachmentDescription2 {
+  VkStructureType sType;
+  const void* pNext;
+  VkAttachmentDescriptionFlags flags;
+  VkFormat format;
+  VkSampleCountFlagBits samples;
+  VkAttachmentLoadOp loadOp;
+  VkAttachmentStoreOp storeOp;
+  VkAttachmentLoadOp stencilLoadOp;
+  VkAttachmentStoreOp stencilStoreOp;
+  VkImageLayout initialLayout;
+  VkImageLayout finalLayout;
+};
+using VkAttachmentDescription2KHR = VkAttachmentDescription2;
+struct VkAttachmentReference2 {
+  VkStructureType sType;
+  const void* pNext;
+  uint32_t attachment;
+  VkImageLayout layout;
+  VkImageAspectFlags aspectMask;
+};
+using VkAttachmentReference2KHR = VkAttachmentReference2;
+struct VkSubpassDescription2 {
+  VkStructureType sType;
+  const void* pNext;
+  VkSubpassDescriptionFlags flags;
+  VkPipelineBindPoint pipelineBindPoint;
+  uint32_t viewMask;
+  uint32_t inputAttachmentCount;
+  const VkAttachmentReference2* pInputAttachments;
+  uint32_t colorAttachmentCount;
+  const VkAttachmentReference2* pColorAttachments;
+  const VkAttachmentReference2* pResolveAttachments;
+  const VkAttachmentReference2* pDepthStencilAttachment;
+  uint32_t preserveAttachmentCount;
+  const uint32_t* pPreserveAttachments;
+};
+using VkSubpassDescription2KHR = VkSubpassDescription2;
+struct VkSubpassDependency2 {
+  VkStructureType sType;
+  const void* pNext;
+  uint32_t srcSubpass;
+  uint32_t dstSubpass;
+  VkPipelineStageFlags srcStageMask;
+  VkPipelineStageFlags dstStageMask;
+  VkAccessFlags srcAccessMask;
+  VkAccessFlags dstAccessMask;
+  VkDependencyFlags dependencyFlags;
+  int32_t viewOffset;
+};
+using VkSubpassDependency2KHR = VkSubpassDependency2;
+struct VkRenderPassCreateInfo2 {
+  VkStructureType sType;
+  const void* pNext;
+  VkRenderPassCreateFlags flags;
+  uint32_t attachmentCount;
+  const VkAttachmentDescription2* pAttachments;
+  uint32_t subpassCount;
+  const VkSubpassDescription2* pSubpasses;
+  uint32_t dependencyCount;
+  const VkSubpassDependency2* pDependencies;
+  uint32_t correlatedViewMaskCount;
+  const uint32_t* pCorrelatedViewMasks;
+};
+using VkRenderPassCreateInfo2KHR = VkRenderPassCreateInfo2;
+enum VkFramebufferCreateFlagBits : uint32_t {
+  VK_FRAMEBUFFER_CREATE_IMAGELESS_BIT = 1,
+  VK_FRAMEBUFFER_CREATE_IMAGELESS_BIT_KHR = 1,
+};
+using VkFramebufferCreateFlags = VkFlags;
+struct VkFramebufferCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkFramebufferCreateFlags flags;
+  VkRenderPass renderPass;
+  uint32_t attachmentCount;
+  const VkImageView* pAttachments;
+  uint32_t width;
+  uint32_t height;
+  uint32_t layers;
+};
+enum VkDescriptorSetLayoutCreateFlagBits : uint32_t {
+  VK_DESCRIPTOR_SET_LAYOUT_CREATE_UPDATE_AFTER_BIND_POOL_BIT = 2,
+  VK_DESCRIPTOR_SET_LAYOUT_CREATE_UPDATE_AFTER_BIND_POOL_BIT_EXT = 2,
+  VK_DESCRIPTOR_SET_LAYOUT_CREATE_PUSH_DESCRIPTOR_BIT = 1,
+  VK_DESCRIPTOR_SET_LAYOUT_CREATE_PUSH_DESCRIPTOR_BIT_KHR = 1,
+  VK_DESCRIPTOR_SET_LAYOUT_CREATE_DESCRIPTOR_BUFFER_BIT_EXT = 16,
+  VK_DESCRIPTOR_SET_LAYOUT_CREATE_EMBEDDED_IMMUTABLE_SAMPLERS_BIT_EXT = 32,
+  VK_DESCRIPTOR_SET_LAYOUT_CREATE_INDIRECT_BINDABLE_BIT_NV = 128,
+  VK_DESCRIPTOR_SET_LAYOUT_CREATE_HOST_ONLY_POOL_BIT_EXT = 4,
+  VK_DESCRIPTOR_SET_LAYOUT_CREATE_HOST_ONLY_POOL_BIT_VALVE = 4,
+  VK_DESCRIPTOR_SET_LAYOUT_CREATE_PER_STAGE_BIT_NV = 64,
+};
+using VkDescriptorSetLayoutCreateFlags = VkFlags;
+struct VkDescriptorSetLayoutBinding {
+  uint32_t binding;
+  VkDescriptorType descriptorType;
+  uint32_t descriptorCount;
+  VkShaderStageFlags stageFlags;
+  const VkSampler* pImmutableSamplers;
+};
+struct VkDescriptorSetLayoutCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkDescriptorSetLayoutCreateFlags flags;
+  uint32_t bindingCount;
+  const VkDescriptorSetLayoutBinding* pBindings;
+};
+using VkDescriptorSetLayout = struct VkDescriptorSetLayout_T*;
+enum VkPipelineLayoutCreateFlagBits : uint32_t {
+  VK_PIPELINE_LAYOUT_CREATE_INDEPENDENT_SETS_BIT_EXT = 2,
+  VK_PIPELINE_LAYOUT_CREATE_NO_TASK_SHADER_BIT_KHR = 4,
+};
+using VkPipelineLayoutCreateFlags = VkFlags;
+struct VkPushConstantRange {
+  VkShaderStageFlags stageFlags;
+  uint32_t offset;
+  uint32_t size;
+};
+struct VkPipelineLayoutCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkPipelineLayoutCreateFlags flags;
+  uint32_t setLayoutCount;
+  const VkDescriptorSetLayout* pSetLayouts;
+  uint32_t pushConstantRangeCount;
+  const VkPushConstantRange* pPushConstantRanges;
+};
+enum VkDescriptorPoolCreateFlagBits : uint32_t {
+  VK_DESCRIPTOR_POOL_CREATE_FREE_DESCRIPTOR_SET_BIT = 1,
+  VK_DESCRIPTOR_POOL_CREATE_UPDATE_AFTER_BIND_BIT = 2,
+  VK_DESCRIPTOR_POOL_CREATE_UPDATE_AFTER_BIND_BIT_EXT = 2,
+  VK_DESCRIPTOR_POOL_CREATE_HOST_ONLY_BIT_EXT = 4,
+  VK_DESCRIPTOR_POOL_CREATE_HOST_ONLY_BIT_VALVE = 4,
+  VK_DESCRIPTOR_POOL_CREATE_ALLOW_OVERALLOCATION_SETS_BIT_NV = 8,
+  VK_DESCRIPTOR_POOL_CREATE_ALLOW_OVERALLOCATION_POOLS_BIT_NV = 16,
+};
+using VkDescriptorPoolCreateFlags = VkFlags;
+struct VkDescriptorPoolSize {
+  VkDescriptorType type;
+  uint32_t descriptorCount;
+};
+struct VkDescriptorPoolCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkDescriptorPoolCreateFlags flags;
+  uint32_t maxSets;
+  uint32_t poolSizeCount;
+  const VkDescriptorPoolSize* pPoolSizes;
+};
+using VkDescriptorPool = struct VkDescriptorPool_T*;
+using VkDescriptorPoolResetFlags = VkFlags;
+struct VkDescriptorSetAllocateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkDescriptorPool descriptorPool;
+  uint32_t descriptorSetCount;
+  const VkDescriptorSetLayout* pSetLayouts;
+};
+struct VkCopyDescriptorSet {
+  VkStructureType sType;
+  const void* pNext;
+  VkDescriptorSet srcSet;
+  uint32_t srcBinding;
+  uint32_t srcArrayElement;
+  VkDescriptorSet dstSet;
+  uint32_t dstBinding;
+  uint32_t dstArrayElement;
+  uint32_t descriptorCount;
+};
+using VkDescriptorUpdateTemplateCreateFlags = VkFlags;
+using VkDescriptorUpdateTemplateCreateFlagsKHR = VkDescriptorUpdateTemplateCreateFlags;
+struct VkDescriptorUpdateTemplateEntry {
+  uint32_t dstBinding;
+  uint32_t dstArrayElement;
+  uint32_t descriptorCount;
+  VkDescriptorType descriptorType;
+  size_t offset;
+  size_t stride;
+};
+using VkDescriptorUpdateTemplateEntryKHR = VkDescriptorUpdateTemplateEntry;
+enum VkDescriptorUpdateTemplateType : int32_t {
+  VK_DESCRIPTOR_UPDATE_TEMPLATE_TYPE_DESCRIPTOR_SET = 0,
+  VK_DESCRIPTOR_UPDATE_TEMPLATE_TYPE_DESCRIPTOR_SET_KHR = 0,
+  VK_DESCRIPTOR_UPDATE_TEMPLATE_TYPE_PUSH_DESCRIPTORS = 1,
+  VK_DESCRIPTOR_UPDATE_TEMPLATE_TYPE_PUSH_DESCRIPTORS_KHR = 1,
+};
+using VkDescriptorUpdateTemplateTypeKHR = VkDescriptorUpdateTemplateType;
+struct VkDescriptorUpdateTemplateCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkDescriptorUpdateTemplateCreateFlags flags;
+  uint32_t descriptorUpdateEntryCount;
+  const VkDescriptorUpdateTemplateEntry* pDescriptorUpdateEntries;
+  VkDescriptorUpdateTemplateType templateType;
+  VkDescriptorSetLayout descriptorSetLayout;
+  VkPipelineBindPoint pipelineBindPoint;
+  VkPipelineLayout pipelineLayout;
+  uint32_t set;
+};
+using VkDescriptorUpdateTemplateCreateInfoKHR = VkDescriptorUpdateTemplateCreateInfo;
+using VkShaderModuleCreateFlags = VkFlags;
+struct VkShaderModuleCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkShaderModuleCreateFlags flags;
+  size_t codeSize;
+  const uint32_t* pCode;
+};
+using VkShaderModule = struct VkShaderModule_T*;
+using VkPipelineCache = struct VkPipelineCache_T*;
+enum VkPipelineCreateFlagBits : uint32_t {
+  VK_PIPELINE_CREATE_DISABLE_OPTIMIZATION_BIT = 1,
+  VK_PIPELINE_CREATE_ALLOW_DERIVATIVES_BIT = 2,
+  VK_PIPELINE_CREATE_DERIVATIVE_BIT = 4,
+  VK_PIPELINE_CREATE_DISPATCH_BASE_BIT = 16,
+  VK_PIPELINE_CREATE_DISPATCH_BASE = 16,
+  VK_PIPELINE_CREATE_DISPATCH_BASE_BIT_KHR = 16,
+  VK_PIPELINE_CREATE_DISPATCH_BASE_KHR = 16,
+  VK_PIPELINE_CREATE_VIEW_INDEX_FROM_DEVICE_INDEX_BIT = 8,
+  VK_PIPELINE_CREATE_VIEW_INDEX_FROM_DEVICE_INDEX_BIT_KHR = 8,
+  VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT = 256,
+  VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT_EXT = 256,
+  VK_PIPELINE_CREATE_EARLY_RETURN_ON_FAILURE_BIT = 512,
+  VK_PIPELINE_CREATE_EARLY_RETURN_ON_FAILURE_BIT_EXT = 512,
+  VK_PIPELINE_CREATE_NO_PROTECTED_ACCESS_BIT = 134217728,
+  VK_PIPELINE_CREATE_NO_PROTECTED_ACCESS_BIT_EXT = 134217728,
+  VK_PIPELINE_CREATE_PROTECTED_ACCESS_ONLY_BIT = 1073741824,
+  VK_PIPELINE_CREATE_PROTECTED_ACCESS_ONLY_BIT_EXT = 1073741824,
+  VK_PIPELINE_CREATE_RAY_TRACING_NO_NULL_ANY_HIT_SHADERS_BIT_KHR = 16384,
+  VK_PIPELINE_CREATE_RAY_TRACING_NO_NULL_CLOSEST_HIT_SHADERS_BIT_KHR = 32768,
+  VK_PIPELINE_CREATE_RAY_TRACING_NO_NULL_MISS_SHADERS_BIT_KHR = 65536,
+  VK_PIPELINE_CREATE_RAY_TRACING_NO_NULL_INTERSECTION_SHADERS_BIT_KHR = 131072,
+  VK_PIPELINE_CREATE_RAY_TRACING_SKIP_TRIANGLES_BIT_KHR = 4096,
+  VK_PIPELINE_CREATE_RAY_TRACING_SKIP_AABBS_BIT_KHR = 8192,
+  VK_PIPELINE_CREATE_RAY_TRACING_SHADER_GROUP_HANDLE_CAPTURE_REPLAY_BIT_KHR = 524288,
+  VK_PIPELINE_CREATE_DEFER_COMPILE_BIT_NV = 32,
+  VK_PIPELINE_CREATE_RENDERING_FRAGMENT_DENSITY_MAP_ATTACHMENT_BIT_EXT = 4194304,
+  VK_PIPELINE_RASTERIZATION_STATE_CREATE_FRAGMENT_DENSITY_MAP_ATTACHMENT_BIT_EXT = 4194304,
+  VK_PIPELINE_CREATE_RENDERING_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR = 2097152,
+  VK_PIPELINE_RASTERIZATION_STATE_CREATE_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR = 2097152,
+  VK_PIPELINE_CREATE_CAPTURE_STATISTICS_BIT_KHR = 64,
+  VK_PIPELINE_CREATE_CAPTURE_INTERNAL_REPRESENTATIONS_BIT_KHR = 128,
+  VK_PIPELINE_CREATE_INDIRECT_BINDABLE_BIT_NV = 262144,
+  VK_PIPELINE_CREATE_LIBRARY_BIT_KHR = 2048,
+  VK_PIPELINE_CREATE_DESCRIPTOR_BUFFER_BIT_EXT = 536870912,
+  VK_PIPELINE_CREATE_RETAIN_LINK_TIME_OPTIMIZATION_INFO_BIT_EXT = 8388608,
+  VK_PIPELINE_CREATE_LINK_TIME_OPTIMIZATION_BIT_EXT = 1024,
+  VK_PIPELINE_CREATE_RAY_TRACING_ALLOW_MOTION_BIT_NV = 1048576,
+  VK_PIPELINE_CREATE_COLOR_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT = 33554432,
+  VK_PIPELINE_CREATE_DEPTH_STENCIL_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT = 67108864,
+  VK_PIPELINE_CREATE_RAY_TRACING_DISPLACEMENT_MICROMAP_BIT_NV = 268435456,
+  VK_PIPELINE_CREATE_RAY_TRACING_OPACITY_MICROMAP_BIT_KHR = 16777216,
+  VK_PIPELINE_CREATE_RAY_TRACING_OPACITY_MICROMAP_BIT_EXT = 16777216,
+};
+using VkPipelineCreateFlags = VkFlags;
+enum VkPipelineShaderStageCreateFlagBits : uint32_t {
+  VK_PIPELINE_SHADER_STAGE_CREATE_ALLOW_VARYING_SUBGROUP_SIZE_BIT = 1,
+  VK_PIPELINE_SHADER_STAGE_CREATE_ALLOW_VARYING_SUBGROUP_SIZE_BIT_EXT = 1,
+  VK_PIPELINE_SHADER_STAGE_CREATE_REQUIRE_FULL_SUBGROUPS_BIT = 2,
+  VK_PIPELINE_SHADER_STAGE_CREATE_REQUIRE_FULL_SUBGROUPS_BIT_EXT = 2,
+};
+using VkPipelineShaderStageCreateFlags = VkFlags;
+struct VkSpecializationMapEntry {
+  uint32_t constantID;
+  uint32_t offset;
+  size_t size;
+};
+struct VkSpecializationInfo {
+  uint32_t mapEntryCount;
+  const VkSpecializationMapEntry* pMapEntries;
+  size_t dataSize;
+  const void* pData;
+};
+struct VkPipelineShaderStageCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkPipelineShaderStageCreateFlags flags;
+  VkShaderStageFlagBits stage;
+  VkShaderModule module;
+  const char* pName;
+  const VkSpecializationInfo* pSpecializationInfo;
+};
+struct VkComputePipelineCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkPipelineCreateFlags flags;
+  VkPipelineShaderStageCreateInfo stage;
+  VkPipelineLayout layout;
+  VkPipeline basePipelineHandle;
+  int32_t basePipelineIndex;
+};
+using VkPipelineVertexInputStateCreateFlags = VkFlags;
+struct VkVertexInputBindingDescription {
+  uint32_t binding;
+  uint32_t stride;
+  VkVertexInputRate inputRate;
+};
+struct VkVertexInputAttributeDescription {
+  uint32_t location;
+  uint32_t binding;
+  VkFormat format;
+  uint32_t offset;
+};
+struct VkPipelineVertexInputStateCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkPipelineVertexInputStateCreateFlags flags;
+  uint32_t vertexBindingDescriptionCount;
+  const VkVertexInputBindingDescription* pVertexBindingDescriptions;
+  uint32_t vertexAttributeDescriptionCount;
+  const VkVertexInputAttributeDescription* pVertexAttributeDescriptions;
+};
+using VkPipelineInputAssemblyStateCreateFlags = VkFlags;
+enum VkPrimitiveTopology : int32_t {
+  VK_PRIMITIVE_TOPOLOGY_POINT_LIST = 0,
+  VK_PRIMITIVE_TOPOLOGY_LINE_LIST = 1,
+  VK_PRIMITIVE_TOPOLOGY_LINE_STRIP = 2,
+  VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST = 3,
+  VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP = 4,
+  VK_PRIMITIVE_TOPOLOGY_TRIANGLE_FAN = 5,
+  VK_PRIMITIVE_TOPOLOGY_LINE_LIST_WITH_ADJACENCY = 6,
+  VK_PRIMITIVE_TOPOLOGY_LINE_STRIP_WITH_ADJACENCY = 7,
+  VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST_WITH_ADJACENCY = 8,
+  VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP_WITH_ADJACENCY = 9,
+  VK_PRIMITIVE_TOPOLOGY_PATCH_LIST = 10,
+};
+struct VkPipelineInputAssemblyStateCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkPipelineInputAssemblyStateCreateFlags flags;
+  VkPrimitiveTopology topology;
+  VkBool32 primitiveRestartEnable;
+};
+using VkPipelineTessellationStateCreateFlags = VkFlags;
+struct VkPipelineTessellationStateCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkPipelineTessellationStateCreateFlags flags;
+  uint32_t patchControlPoints;
+};
+using VkPipelineViewportStateCreateFlags = VkFlags;
+struct VkViewport {
+  float x;
+  float y;
+  float width;
+  float height;
+  float minDepth;
+  float maxDepth;
+};
+struct VkPipelineViewportStateCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkPipelineViewportStateCreateFlags flags;
+  uint32_t viewportCount;
+  const VkViewport* pViewports;
+  uint32_t scissorCount;
+  const VkRect2D* pScissors;
+};
+using VkPipelineRasterizationStateCreateFlags = VkFlags;
+enum VkPolygonMode : int32_t {
+  VK_POLYGON_MODE_FILL = 0,
+  VK_POLYGON_MODE_LINE = 1,
+  VK_POLYGON_MODE_POINT = 2,
+  VK_POLYGON_MODE_FILL_RECTANGLE_NV = 1000153000,
+};
+enum VkCullModeFlagBits : uint32_t {
+  VK_CULL_MODE_NONE = 0,
+  VK_CULL_MODE_FRONT_BIT = 1,
+  VK_CULL_MODE_BACK_BIT = 2,
+  VK_CULL_MODE_FRONT_AND_BACK = 3,
+};
+using VkCullModeFlags = VkFlags;
+enum VkFrontFace : int32_t {
+  VK_FRONT_FACE_COUNTER_CLOCKWISE = 0,
+  VK_FRONT_FACE_CLOCKWISE = 1,
+};
+struct VkPipelineRasterizationStateCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkPipelineRasterizationStateCreateFlags flags;
+  VkBool32 depthClampEnable;
+  VkBool32 rasterizerDiscardEnable;
+  VkPolygonMode polygonMode;
+  VkCullModeFlags cullMode;
+  VkFrontFace frontFace;
+  VkBool32 depthBiasEnable;
+  float depthBiasConstantFactor;
+  float depthBiasClamp;
+  float depthBiasSlopeFactor;
+  float lineWidth;
+};
+using VkPipelineMultisampleStateCreateFlags = VkFlags;
+struct VkPipelineMultisampleStateCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkPipelineMultisampleStateCreateFlags flags;
+  VkSampleCountFlagBits rasterizationSamples;
+  VkBool32 sampleShadingEnable;
+  float minSampleShading;
+  const VkSampleMask* pSampleMask;
+  VkBool32 alphaToCoverageEnable;
+  VkBool32 alphaToOneEnable;
+};
+enum VkPipelineDepthStencilStateCreateFlagBits : uint32_t {
+  VK_PIPELINE_DEPTH_STENCIL_STATE_CREATE_RASTERIZATION_ORDER_ATTACHMENT_DEPTH_ACCESS_BIT_EXT = 1,
+  VK_PIPELINE_DEPTH_STENCIL_STATE_CREATE_RASTERIZATION_ORDER_ATTACHMENT_DEPTH_ACCESS_BIT_ARM = 1,
+  VK_PIPELINE_DEPTH_STENCIL_STATE_CREATE_RASTERIZATION_ORDER_ATTACHMENT_STENCIL_ACCESS_BIT_EXT = 2,
+  VK_PIPELINE_DEPTH_STENCIL_STATE_CREATE_RASTERIZATION_ORDER_ATTACHMENT_STENCIL_ACCESS_BIT_ARM = 2,
+};
+using VkPipelineDepthStencilStateCreateFlags = VkFlags;
+enum VkCompareOp : int32_t {
+  VK_COMPARE_OP_NEVER = 0,
+  VK_COMPARE_OP_LESS = 1,
+  VK_COMPARE_OP_EQUAL = 2,
+  VK_COMPARE_OP_LESS_OR_EQUAL = 3,
+  VK_COMPARE_OP_GREATER = 4,
+  VK_COMPARE_OP_NOT_EQUAL = 5,
+  VK_COMPARE_OP_GREATER_OR_EQUAL = 6,
+  VK_COMPARE_OP_ALWAYS = 7,
+};
+enum VkStencilOp : int32_t {
+  VK_STENCIL_OP_KEEP = 0,
+  VK_STENCIL_OP_ZERO = 1,
+  VK_STENCIL_OP_REPLACE = 2,
+  VK_STENCIL_OP_INCREMENT_AND_CLAMP = 3,
+  VK_STENCIL_OP_DECREMENT_AND_CLAMP = 4,
+  VK_STENCIL_OP_INVERT = 5,
+  VK_STENCIL_OP_INCREMENT_AND_WRAP = 6,
+  VK_STENCIL_OP_DECREMENT_AND_WRAP = 7,
+};
+struct VkStencilOpState {
+  VkStencilOp failOp;
+  VkStencilOp passOp;
+  VkStencilOp depthFailOp;
+  VkCompareOp compareOp;
+  uint32_t compareMask;
+  uint32_t writeMask;
+  uint32_t reference;
+};
+struct VkPipelineDepthStencilStateCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkPipelineDepthStencilStateCreateFlags flags;
+  VkBool32 depthTestEnable;
+  VkBool32 depthWriteEnable;
+  VkCompareOp depthCompareOp;
+  VkBool32 depthBoundsTestEnable;
+  VkBool32 stencilTestEnable;
+  VkStencilOpState front;
+  VkStencilOpState back;
+  float minDepthBounds;
+  float maxDepthBounds;
+};
+enum VkPipelineColorBlendStateCreateFlagBits : uint32_t {
+  VK_PIPELINE_COLOR_BLEND_STATE_CREATE_RASTERIZATION_ORDER_ATTACHMENT_ACCESS_BIT_EXT = 1,
+  VK_PIPELINE_COLOR_BLEND_STATE_CREATE_RASTERIZATION_ORDER_ATTACHMENT_ACCESS_BIT_ARM = 1,
+};
+using VkPipelineColorBlendStateCreateFlags = VkFlags;
+enum VkLogicOp : int32_t {
+  VK_LOGIC_OP_CLEAR = 0,
+  VK_LOGIC_OP_AND = 1,
+  VK_LOGIC_OP_AND_REVERSE = 2,
+  VK_LOGIC_OP_COPY = 3,
+  VK_LOGIC_OP_AND_INVERTED = 4,
+  VK_LOGIC_OP_NO_OP = 5,
+  VK_LOGIC_OP_XOR = 6,
+  VK_LOGIC_OP_OR = 7,
+  VK_LOGIC_OP_NOR = 8,
+  VK_LOGIC_OP_EQUIVALENT = 9,
+  VK_LOGIC_OP_INVERT = 10,
+  VK_LOGIC_OP_OR_REVERSE = 11,
+  VK_LOGIC_OP_COPY_INVERTED = 12,
+  VK_LOGIC_OP_OR_INVERTED = 13,
+  VK_LOGIC_OP_NAND = 14,
+  VK_LOGIC_OP_SET = 15,
+};
+enum VkBlendFactor : int32_t {
+  VK_BLEND_FACTOR_ZERO = 0,
+  VK_BLEND_FACTOR_ONE = 1,
+  VK_BLEND_FACTOR_SRC_COLOR = 2,
+  VK_BLEND_FACTOR_ONE_MINUS_SRC_COLOR = 3,
+  VK_BLEND_FACTOR_DST_COLOR = 4,
+  VK_BLEND_FACTOR_ONE_MINUS_DST_COLOR = 5,
+  VK_BLEND_FACTOR_SRC_ALPHA = 6,
+  VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA = 7,
+  VK_BLEND_FACTOR_DST_ALPHA = 8,
+  VK_BLEND_FACTOR_ONE_MINUS_DST_ALPHA = 9,
+  VK_BLEND_FACTOR_CONSTANT_COLOR = 10,
+  VK_BLEND_FACTOR_ONE_MINUS_CONSTANT_COLOR = 11,
+  VK_BLEND_FACTOR_CONSTANT_ALPHA = 12,
+  VK_BLEND_FACTOR_ONE_MINUS_CONSTANT_ALPHA = 13,
+  VK_BLEND_FACTOR_SRC_ALPHA_SATURATE = 14,
+  VK_BLEND_FACTOR_SRC1_COLOR = 15,
+  VK_BLEND_FACTOR_ONE_MINUS_SRC1_COLOR = 16,
+  VK_BLEND_FACTOR_SRC1_ALPHA = 17,
+  VK_BLEND_FACTOR_ONE_MINUS_SRC1_ALPHA = 18,
+};
+enum VkBlendOp : int32_t {
+  VK_BLEND_OP_ADD = 0,
+  VK_BLEND_OP_SUBTRACT = 1,
+  VK_BLEND_OP_REVERSE_SUBTRACT = 2,
+  VK_BLEND_OP_MIN = 3,
+  VK_BLEND_OP_MAX = 4,
+  VK_BLEND_OP_ZERO_EXT = 1000148000,
+  VK_BLEND_OP_SRC_EXT = 1000148001,
+  VK_BLEND_OP_DST_EXT = 1000148002,
+  VK_BLEND_OP_SRC_OVER_EXT = 1000148003,
+  VK_BLEND_OP_DST_OVER_EXT = 1000148004,
+  VK_BLEND_OP_SRC_IN_EXT = 1000148005,
+  VK_BLEND_OP_DST_IN_EXT = 1000148006,
+  VK_BLEND_OP_SRC_OUT_EXT = 1000148007,
+  VK_BLEND_OP_DST_OUT_EXT = 1000148008,
+  VK_BLEND_OP_SRC_ATOP_EXT = 1000148009,
+  VK_BLEND_OP_DST_ATOP_EXT = 1000148010,
+  VK_BLEND_OP_XOR_EXT = 1000148011,
+  VK_BLEND_OP_MULTIPLY_EXT = 1000148012,
+  VK_BLEND_OP_SCREEN_EXT = 1000148013,
+  VK_BLEND_OP_OVERLAY_EXT = 1000148014,
+  VK_BLEND_OP_DARKEN_EXT = 1000148015,
+  VK_BLEND_OP_LIGHTEN_EXT = 1000148016,
+  VK_BLEND_OP_COLORDODGE_EXT = 1000148017,
+  VK_BLEND_OP_COLORBURN_EXT = 1000148018,
+  VK_BLEND_OP_HARDLIGHT_EXT = 1000148019,
+  VK_BLEND_OP_SOFTLIGHT_EXT = 1000148020,
+  VK_BLEND_OP_DIFFERENCE_EXT = 1000148021,
+  VK_BLEND_OP_EXCLUSION_EXT = 1000148022,
+  VK_BLEND_OP_INVERT_EXT = 1000148023,
+  VK_BLEND_OP_INVERT_RGB_EXT = 1000148024,
+  VK_BLEND_OP_LINEARDODGE_EXT = 1000148025,
+  VK_BLEND_OP_LINEARBURN_EXT = 1000148026,
+  VK_BLEND_OP_VIVIDLIGHT_EXT = 1000148027,
+  VK_BLEND_OP_LINEARLIGHT_EXT = 1000148028,
+  VK_BLEND_OP_PINLIGHT_EXT = 1000148029,
+  VK_BLEND_OP_HARDMIX_EXT = 1000148030,
+  VK_BLEND_OP_HSL_HUE_EXT = 1000148031,
+  VK_BLEND_OP_HSL_SATURATION_EXT = 1000148032,
+  VK_BLEND_OP_HSL_COLOR_EXT = 1000148033,
+  VK_BLEND_OP_HSL_LUMINOSITY_EXT = 1000148034,
+  VK_BLEND_OP_PLUS_EXT = 1000148035,
+  VK_BLEND_OP_PLUS_CLAMPED_EXT = 1000148036,
+  VK_BLEND_OP_PLUS_CLAMPED_ALPHA_EXT = 1000148037,
+  VK_BLEND_OP_PLUS_DARKER_EXT = 1000148038,
+  VK_BLEND_OP_MINUS_EXT = 1000148039,
+  VK_BLEND_OP_MINUS_CLAMPED_EXT = 1000148040,
+  VK_BLEND_OP_CONTRAST_EXT = 1000148041,
+  VK_BLEND_OP_INVERT_OVG_EXT = 1000148042,
+  VK_BLEND_OP_RED_EXT = 1000148043,
+  VK_BLEND_OP_GREEN_EXT = 1000148044,
+  VK_BLEND_OP_BLUE_EXT = 1000148045,
+};
+enum VkColorComponentFlagBits : uint32_t {
+  VK_COLOR_COMPONENT_R_BIT = 1,
+  VK_COLOR_COMPONENT_G_BIT = 2,
+  VK_COLOR_COMPONENT_B_BIT = 4,
+  VK_COLOR_COMPONENT_A_BIT = 8,
+};
+using VkColorComponentFlags = VkFlags;
+struct VkPipelineColorBlendAttachmentState {
+  VkBool32 blendEnable;
+  VkBlendFactor srcColorBlendFactor;
+  VkBlendFactor dstColorBlendFactor;
+  VkBlendOp colorBlendOp;
+  VkBlendFactor srcAlphaBlendFactor;
+  VkBlendFactor dstAlphaBlendFactor;
+  VkBlendOp alphaBlendOp;
+  VkColorComponentFlags colorWriteMask;
+};
+struct VkPipelineColorBlendStateCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkPipelineColorBlendStateCreateFlags flags;
+  VkBool32 logicOpEnable;
+  VkLogicOp logicOp;
+  uint32_t attachmentCount;
+  const VkPipelineColorBlendAttachmentState* pAttachments;
+  float blendConstants[4];
+};
+using VkPipelineDynamicStateCreateFlags = VkFlags;
+enum VkDynamicState : int32_t {
+  VK_DYNAMIC_STATE_VIEWPORT = 0,
+  VK_DYNAMIC_STATE_SCISSOR = 1,
+  VK_DYNAMIC_STATE_LINE_WIDTH = 2,
+  VK_DYNAMIC_STATE_DEPTH_BIAS = 3,
+  VK_DYNAMIC_STATE_BLEND_CONSTANTS = 4,
+  VK_DYNAMIC_STATE_DEPTH_BOUNDS = 5,
+  VK_DYNAMIC_STATE_STENCIL_COMPARE_MASK = 6,
+  VK_DYNAMIC_STATE_STENCIL_WRITE_MASK = 7,
+  VK_DYNAMIC_STATE_STENCIL_REFERENCE = 8,
+  VK_DYNAMIC_STATE_CULL_MODE = 1000267000,
+  VK_DYNAMIC_STATE_CULL_MODE_EXT = 1000267000,
+  VK_DYNAMIC_STATE_FRONT_FACE = 1000267001,
+  VK_DYNAMIC_STATE_FRONT_FACE_EXT = 1000267001,
+  VK_DYNAMIC_STATE_PRIMITIVE_TOPOLOGY = 1000267002,
+  VK_DYNAMIC_STATE_PRIMITIVE_TOPOLOGY_EXT = 1000267002,
+  VK_DYNAMIC_STATE_VIEWPORT_WITH_COUNT = 1000267003,
+  VK_DYNAMIC_STATE_VIEWPORT_WITH_COUNT_EXT = 1000267003,
+  VK_DYNAMIC_STATE_SCISSOR_WITH_COUNT = 1000267004,
+  VK_DYNAMIC_STATE_SCISSOR_WITH_COUNT_EXT = 1000267004,
+  VK_DYNAMIC_STATE_VERTEX_INPUT_BINDING_STRIDE = 1000267005,
+  VK_DYNAMIC_STATE_VERTEX_INPUT_BINDING_STRIDE_EXT = 1000267005,
+  VK_DYNAMIC_STATE_DEPTH_TEST_ENABLE = 1000267006,
+  VK_DYNAMIC_STATE_DEPTH_TEST_ENABLE_EXT = 1000267006,
+  VK_DYNAMIC_STATE_DEPTH_WRITE_ENABLE = 1000267007,
+  VK_DYNAMIC_STATE_DEPTH_WRITE_ENABLE_EXT = 1000267007,
+  VK_DYNAMIC_STATE_DEPTH_COMPARE_OP = 1000267008,
+  VK_DYNAMIC_STATE_DEPTH_COMPARE_OP_EXT = 1000267008,
+  VK_DYNAMIC_STATE_DEPTH_BOUNDS_TEST_ENABLE = 1000267009,
+  VK_DYNAMIC_STATE_DEPTH_BOUNDS_TEST_ENABLE_EXT = 1000267009,
+  VK_DYNAMIC_STATE_STENCIL_TEST_ENABLE = 1000267010,
+  VK_DYNAMIC_STATE_STENCIL_TEST_ENABLE_EXT = 1000267010,
+  VK_DYNAMIC_STATE_STENCIL_OP = 1000267011,
+  VK_DYNAMIC_STATE_STENCIL_OP_EXT = 1000267011,
+  VK_DYNAMIC_STATE_RASTERIZER_DISCARD_ENABLE = 1000377001,
+  VK_DYNAMIC_STATE_RASTERIZER_DISCARD_ENABLE_EXT = 1000377001,
+  VK_DYNAMIC_STATE_DEPTH_BIAS_ENABLE = 1000377002,
+  VK_DYNAMIC_STATE_DEPTH_BIAS_ENABLE_EXT = 1000377002,
+  VK_DYNAMIC_STATE_PRIMITIVE_RESTART_ENABLE = 1000377004,
+  VK_DYNAMIC_STATE_PRIMITIVE_RESTART_ENABLE_EXT = 1000377004,
+  VK_DYNAMIC_STATE_LINE_STIPPLE = 1000259000,
+  VK_DYNAMIC_STATE_LINE_STIPPLE_EXT = 1000259000,
+  VK_DYNAMIC_STATE_LINE_STIPPLE_KHR = 1000259000,
+  VK_DYNAMIC_STATE_VIEWPORT_W_SCALING_NV = 1000087000,
+  VK_DYNAMIC_STATE_DISCARD_RECTANGLE_EXT = 1000099000,
+  VK_DYNAMIC_STATE_DISCARD_RECTANGLE_ENABLE_EXT = 1000099001,
+  VK_DYNAMIC_STATE_DISCARD_RECTANGLE_MODE_EXT = 1000099002,
+  VK_DYNAMIC_STATE_SAMPLE_LOCATIONS_EXT = 1000143000,
+  VK_DYNAMIC_STATE_RAY_TRACING_PIPELINE_STACK_SIZE_KHR = 1000347000,
+  VK_DYNAMIC_STATE_VIEWPORT_SHADING_RATE_PALETTE_NV = 1000164004,
+  VK_DYNAMIC_STATE_VIEWPORT_COARSE_SAMPLE_ORDER_NV = 1000164006,
+  VK_DYNAMIC_STATE_EXCLUSIVE_SCISSOR_ENABLE_NV = 1000205000,
+  VK_DYNAMIC_STATE_EXCLUSIVE_SCISSOR_NV = 1000205001,
+  VK_DYNAMIC_STATE_FRAGMENT_SHADING_RATE_KHR = 1000226000,
+  VK_DYNAMIC_STATE_VERTEX_INPUT_EXT = 1000352000,
+  VK_DYNAMIC_STATE_PATCH_CONTROL_POINTS_EXT = 1000377000,
+  VK_DYNAMIC_STATE_LOGIC_OP_EXT = 1000377003,
+  VK_DYNAMIC_STATE_COLOR_WRITE_ENABLE_EXT = 1000381000,
+  VK_DYNAMIC_STATE_DEPTH_CLAMP_ENABLE_EXT = 1000455003,
+  VK_DYNAMIC_STATE_POLYGON_MODE_EXT = 1000455004,
+  VK_DYNAMIC_STATE_RASTERIZATION_SAMPLES_EXT = 1000455005,
+  VK_DYNAMIC_STATE_SAMPLE_MASK_EXT = 1000455006,
+  VK_DYNAMIC_STATE_ALPHA_TO_COVERAGE_ENABLE_EXT = 1000455007,
+  VK_DYNAMIC_STATE_ALPHA_TO_ONE_ENABLE_EXT = 1000455008,
+  VK_DYNAMIC_STATE_LOGIC_OP_ENABLE_EXT = 1000455009,
+  VK_DYNAMIC_STATE_COLOR_BLEND_ENABLE_EXT = 1000455010,
+  VK_DYNAMIC_STATE_COLOR_BLEND_EQUATION_EXT = 1000455011,
+  VK_DYNAMIC_STATE_COLOR_WRITE_MASK_EXT = 1000455012,
+  VK_DYNAMIC_STATE_TESSELLATION_DOMAIN_ORIGIN_EXT = 1000455002,
+  VK_DYNAMIC_STATE_RASTERIZATION_STREAM_EXT = 1000455013,
+  VK_DYNAMIC_STATE_CONSERVATIVE_RASTERIZATION_MODE_EXT = 1000455014,
+  VK_DYNAMIC_STATE_EXTRA_PRIMITIVE_OVERESTIMATION_SIZE_EXT = 1000455015,
+  VK_DYNAMIC_STATE_DEPTH_CLIP_ENABLE_EXT = 1000455016,
+  VK_DYNAMIC_STATE_SAMPLE_LOCATIONS_ENABLE_EXT = 1000455017,
+  VK_DYNAMIC_STATE_COLOR_BLEND_ADVANCED_EXT = 1000455018,
+  VK_DYNAMIC_STATE_PROVOKING_VERTEX_MODE_EXT = 1000455019,
+  VK_DYNAMIC_STATE_LINE_RASTERIZATION_MODE_EXT = 1000455020,
+  VK_DYNAMIC_STATE_LINE_STIPPLE_ENABLE_EXT = 1000455021,
+  VK_DYNAMIC_STATE_DEPTH_CLIP_NEGATIVE_ONE_TO_ONE_EXT = 1000455022,
+  VK_DYNAMIC_STATE_VIEWPORT_W_SCALING_ENABLE_NV = 1000455023,
+  VK_DYNAMIC_STATE_VIEWPORT_SWIZZLE_NV = 1000455024,
+  VK_DYNAMIC_STATE_COVERAGE_TO_COLOR_ENABLE_NV = 1000455025,
+  VK_DYNAMIC_STATE_COVERAGE_TO_COLOR_LOCATION_NV = 1000455026,
+  VK_DYNAMIC_STATE_COVERAGE_MODULATION_MODE_NV = 1000455027,
+  VK_DYNAMIC_STATE_COVERAGE_MODULATION_TABLE_ENABLE_NV = 1000455028,
+  VK_DYNAMIC_STATE_COVERAGE_MODULATION_TABLE_NV = 1000455029,
+  VK_DYNAMIC_STATE_SHADING_RATE_IMAGE_ENABLE_NV = 1000455030,
+  VK_DYNAMIC_STATE_REPRESENTATIVE_FRAGMENT_TEST_ENABLE_NV = 1000455031,
+  VK_DYNAMIC_STATE_COVERAGE_REDUCTION_MODE_NV = 1000455032,
+  VK_DYNAMIC_STATE_ATTACHMENT_FEEDBACK_LOOP_ENABLE_EXT = 1000524000,
+  VK_DYNAMIC_STATE_DEPTH_CLAMP_RANGE_EXT = 1000582000,
+};
+struct VkPipelineDynamicStateCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkPipelineDynamicStateCreateFlags flags;
+  uint32_t dynamicStateCount;
+  const VkDynamicState* pDynamicStates;
+};
+struct VkGraphicsPipelineCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkPipelineCreateFlags flags;
+  uint32_t stageCount;
+  const VkPipelineShaderStageCreateInfo* pStages;
+  const VkPipelineVertexInputStateCreateInfo* pVertexInputState;
+  const VkPipelineInputAssemblyStateCreateInfo* pInputAssemblyState;
+  const VkPipelineTessellationStateCreateInfo* pTessellationState;
+  const VkPipelineViewportStateCreateInfo* pViewportState;
+  const VkPipelineRasterizationStateCreateInfo* pRasterizationState;
+  const VkPipelineMultisampleStateCreateInfo* pMultisampleState;
+  const VkPipelineDepthStencilStateCreateInfo* pDepthStencilState;
+  const VkPipelineColorBlendStateCreateInfo* pColorBlendState;
+  const VkPipelineDynamicStateCreateInfo* pDynamicState;
+  VkPipelineLayout layout;
+  VkRenderPass renderPass;
+  uint32_t subpass;
+  VkPipeline basePipelineHandle;
+  int32_t basePipelineIndex;
+};
+struct VkRenderPassAttachmentBeginInfo {
+  VkStructureType sType;
+  const void* pNext;
+  uint32_t attachmentCount;
+  const VkImageView* pAttachments;
+};
+using VkRenderPassAttachmentBeginInfoKHR = VkRenderPassAttachmentBeginInfo;
+struct VkRenderPassMultiviewCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  uint32_t subpassCount;
+  const uint32_t* pViewMasks;
+  uint32_t dependencyCount;
+  const int32_t* pViewOffsets;
+  uint32_t correlationMaskCount;
+  const uint32_t* pCorrelationMasks;
+};
+using VkRenderPassMultiviewCreateInfoKHR = VkRenderPassMultiviewCreateInfo;
+struct VkSubpassDescriptionDepthStencilResolve {
+  VkStructureType sType;
+  const void* pNext;
+  VkResolveModeFlagBits depthResolveMode;
+  VkResolveModeFlagBits stencilResolveMode;
+  const VkAttachmentReference2* pDepthStencilResolveAttachment;
+};
+using VkSubpassDescriptionDepthStencilResolveKHR = VkSubpassDescriptionDepthStencilResolve;
+struct VkAttachmentDescriptionStencilLayout {
+  VkStructureType sType;
+  void* pNext;
+  VkImageLayout stencilInitialLayout;
+  VkImageLayout stencilFinalLayout;
+};
+using VkAttachmentDescriptionStencilLayoutKHR = VkAttachmentDescriptionStencilLayout;
+enum VkDescriptorBindingFlagBits : uint32_t {
+  VK_DESCRIPTOR_BINDING_UPDATE_AFTER_BIND_BIT = 1,
+  VK_DESCRIPTOR_BINDING_UPDATE_AFTER_BIND_BIT_EXT = 1,
+  VK_DESCRIPTOR_BINDING_UPDATE_UNUSED_WHILE_PENDING_BIT = 2,
+  VK_DESCRIPTOR_BINDING_UPDATE_UNUSED_WHILE_PENDING_BIT_EXT = 2,
+  VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT = 4,
+  VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT_EXT = 4,
+  VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT = 8,
+  VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT_EXT = 8,
+};
+using VkDescriptorBindingFlagBitsEXT = VkDescriptorBindingFlagBits;
+using VkDescriptorBindingFlags = VkFlags;
+using VkDescriptorBindingFlagsEXT = VkDescriptorBindingFlags;
+struct VkDescriptorSetLayoutBindingFlagsCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  uint32_t bindingCount;
+  const VkDescriptorBindingFlags* pBindingFlags;
+};
+using VkDescriptorSetLayoutBindingFlagsCreateInfoEXT = VkDescriptorSetLayoutBindingFlagsCreateInfo;
+struct VkPipelineRenderingCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  uint32_t viewMask;
+  uint32_t colorAttachmentCount;
+  const VkFormat* pColorAttachmentFormats;
+  VkFormat depthAttachmentFormat;
+  VkFormat stencilAttachmentFormat;
+};
+using VkPipelineRenderingCreateInfoKHR = VkPipelineRenderingCreateInfo;
+struct VkVertexInputBindingDivisorDescription {
+  uint32_t binding;
+  uint32_t divisor;
+};
+using VkVertexInputBindingDivisorDescriptionKHR = VkVertexInputBindingDivisorDescription;
+using VkVertexInputBindingDivisorDescriptionEXT = VkVertexInputBindingDivisorDescription;
+struct VkPipelineVertexInputDivisorStateCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  uint32_t vertexBindingDivisorCount;
+  const VkVertexInputBindingDivisorDescription* pVertexBindingDivisors;
+};
+using VkPipelineVertexInputDivisorStateCreateInfoKHR = VkPipelineVertexInputDivisorStateCreateInfo;
+using VkPipelineVertexInputDivisorStateCreateInfoEXT = VkPipelineVertexInputDivisorStateCreateInfo;
+struct VkImageCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkImageCreateFlags flags;
+  VkImageType imageType;
+  VkFormat format;
+  VkExtent3D extent;
+  uint32_t mipLevels;
+  uint32_t arrayLayers;
+  VkSampleCountFlagBits samples;
+  VkImageTiling tiling;
+  VkImageUsageFlags usage;
+  VkSharingMode sharingMode;
+  uint32_t queueFamilyIndexCount;
+  const uint32_t* pQueueFamilyIndices;
+  VkImageLayout initialLayout;
+};
+using VkExternalMemoryHandleTypeFlags = VkFlags;
+using VkExternalMemoryHandleTypeFlagsKHR = VkExternalMemoryHandleTypeFlags;
+struct VkExternalMemoryBufferCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkExternalMemoryHandleTypeFlags handleTypes;
+};
+using VkExternalMemoryBufferCreateInfoKHR = VkExternalMemoryBufferCreateInfo;
+struct VkExternalMemoryImageCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkExternalMemoryHandleTypeFlags handleTypes;
+};
+using VkExternalMemoryImageCreateInfoKHR = VkExternalMemoryImageCreateInfo;
+enum VkExternalMemoryHandleTypeFlagBitsNV : uint32_t {
+  VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_WIN32_BIT_NV = 1,
+  VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_WIN32_KMT_BIT_NV = 2,
+  VK_EXTERNAL_MEMORY_HANDLE_TYPE_D3D11_IMAGE_BIT_NV = 4,
+  VK_EXTERNAL_MEMORY_HANDLE_TYPE_D3D11_IMAGE_KMT_BIT_NV = 8,
+};
+using VkExternalMemoryHandleTypeFlagsNV = VkFlags;
+struct VkExternalMemoryImageCreateInfoNV {
+  VkStructureType sType;
+  const void* pNext;
+  VkExternalMemoryHandleTypeFlagsNV handleTypes;
+};
 enum VkBufferCreateFlagBits : uint32_t {
   VK_BUFFER_CREATE_SPARSE_BINDING_BIT = 1,
   VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT = 2,
@@ -4615,35 +6208,6 @@ struct VkPhysicalDeviceTimelineSemaphoreProperties {
   uint64_t maxTimelineSemaphoreValueDifference;
 };
 using VkPhysicalDeviceTimelineSemaphorePropertiesKHR = VkPhysicalDeviceTimelineSemaphoreProperties;
-enum VkShaderStageFlagBits : uint32_t {
-  VK_SHADER_STAGE_VERTEX_BIT = 1,
-  VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT = 2,
-  VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT = 4,
-  VK_SHADER_STAGE_GEOMETRY_BIT = 8,
-  VK_SHADER_STAGE_FRAGMENT_BIT = 16,
-  VK_SHADER_STAGE_COMPUTE_BIT = 32,
-  VK_SHADER_STAGE_ALL_GRAPHICS = 31,
-  VK_SHADER_STAGE_ALL = 2147483647,
-  VK_SHADER_STAGE_RAYGEN_BIT_KHR = 256,
-  VK_SHADER_STAGE_RAYGEN_BIT_NV = 256,
-  VK_SHADER_STAGE_ANY_HIT_BIT_KHR = 512,
-  VK_SHADER_STAGE_ANY_HIT_BIT_NV = 512,
-  VK_SHADER_STAGE_CLOSEST_HIT_BIT_KHR = 1024,
-  VK_SHADER_STAGE_CLOSEST_HIT_BIT_NV = 1024,
-  VK_SHADER_STAGE_MISS_BIT_KHR = 2048,
-  VK_SHADER_STAGE_MISS_BIT_NV = 2048,
-  VK_SHADER_STAGE_INTERSECTION_BIT_KHR = 4096,
-  VK_SHADER_STAGE_INTERSECTION_BIT_NV = 4096,
-  VK_SHADER_STAGE_CALLABLE_BIT_KHR = 8192,
-  VK_SHADER_STAGE_CALLABLE_BIT_NV = 8192,
-  VK_SHADER_STAGE_TASK_BIT_EXT = 64,
-  VK_SHADER_STAGE_TASK_BIT_NV = 64,
-  VK_SHADER_STAGE_MESH_BIT_EXT = 128,
-  VK_SHADER_STAGE_MESH_BIT_NV = 128,
-  VK_SHADER_STAGE_SUBPASS_SHADING_BIT_HUAWEI = 16384,
-  VK_SHADER_STAGE_CLUSTER_CULLING_BIT_HUAWEI = 524288,
-};
-using VkShaderStageFlags = VkFlags;
 enum VkSubgroupFeatureFlagBits : uint32_t {
   VK_SUBGROUP_FEATURE_BASIC_BIT = 1,
   VK_SUBGROUP_FEATURE_VOTE_BIT = 2,
@@ -4749,22 +6313,6 @@ enum VkShaderFloatControlsIndependence : int32_t {
   VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_NONE_KHR = 2,
 };
 using VkShaderFloatControlsIndependenceKHR = VkShaderFloatControlsIndependence;
-enum VkResolveModeFlagBits : uint32_t {
-  VK_RESOLVE_MODE_NONE = 0,
-  VK_RESOLVE_MODE_NONE_KHR = 0,
-  VK_RESOLVE_MODE_SAMPLE_ZERO_BIT = 1,
-  VK_RESOLVE_MODE_SAMPLE_ZERO_BIT_KHR = 1,
-  VK_RESOLVE_MODE_AVERAGE_BIT = 2,
-  VK_RESOLVE_MODE_AVERAGE_BIT_KHR = 2,
-  VK_RESOLVE_MODE_MIN_BIT = 4,
-  VK_RESOLVE_MODE_MIN_BIT_KHR = 4,
-  VK_RESOLVE_MODE_MAX_BIT = 8,
-  VK_RESOLVE_MODE_MAX_BIT_KHR = 8,
-  VK_RESOLVE_MODE_EXTERNAL_FORMAT_DOWNSAMPLE_BIT_ANDROID = 16,
-  VK_RESOLVE_MODE_EXTERNAL_FORMAT_DOWNSAMPLE_ANDROID = 16,
-  VK_RESOLVE_MODE_CUSTOM_BIT_EXT = 32,
-};
-using VkResolveModeFlagBitsKHR = VkResolveModeFlagBits;
 using VkResolveModeFlags = VkFlags;
 using VkResolveModeFlagsKHR = VkResolveModeFlags;
 struct VkPhysicalDeviceVulkan12Properties {
@@ -4967,6 +6515,120 @@ using PFN_vkCreateEvent = VkResult(VKAPI_PTR*)(VkDevice device, const VkEventCre
 using PFN_vkDestroyEvent = void(VKAPI_PTR*)(VkDevice device, VkEvent event, const VkAllocationCallbacks* pAllocator);
 using PFN_vkSetEvent = VkResult(VKAPI_PTR*)(VkDevice device, VkEvent event);
 using PFN_vkCmdWaitEvents = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, uint32_t eventCount, const VkEvent* pEvents, VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask, uint32_t memoryBarrierCount, const VkMemoryBarrier* pMemoryBarriers, uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier* pBufferMemoryBarriers, uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier* pImageMemoryBarriers);
+using PFN_vkCmdCopyBuffer = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkBuffer srcBuffer, VkBuffer dstBuffer, uint32_t regionCount, const VkBufferCopy* pRegions);
+using PFN_vkCmdCopyBuffer2 = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, const VkCopyBufferInfo2* pCopyBufferInfo);
+using PFN_vkCmdCopyBuffer2KHR = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, const VkCopyBufferInfo2* pCopyBufferInfo);
+using PFN_vkCmdCopyImage = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageCopy* pRegions);
+using PFN_vkCmdCopyImage2 = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, const VkCopyImageInfo2* pCopyImageInfo);
+using PFN_vkCmdCopyImage2KHR = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, const VkCopyImageInfo2* pCopyImageInfo);
+using PFN_vkCmdCopyBufferToImage = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkBuffer srcBuffer, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkBufferImageCopy* pRegions);
+using PFN_vkCmdCopyBufferToImage2 = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, const VkCopyBufferToImageInfo2* pCopyBufferToImageInfo);
+using PFN_vkCmdCopyBufferToImage2KHR = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, const VkCopyBufferToImageInfo2* pCopyBufferToImageInfo);
+using PFN_vkCmdCopyImageToBuffer = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkImage srcImage, VkImageLayout srcImageLayout, VkBuffer dstBuffer, uint32_t regionCount, const VkBufferImageCopy* pRegions);
+using PFN_vkCmdCopyImageToBuffer2 = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, const VkCopyImageToBufferInfo2* pCopyImageToBufferInfo);
+using PFN_vkCmdCopyImageToBuffer2KHR = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, const VkCopyImageToBufferInfo2* pCopyImageToBufferInfo);
+using PFN_vkCmdBlitImage = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageBlit* pRegions, VkFilter filter);
+using PFN_vkCmdBlitImage2 = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, const VkBlitImageInfo2* pBlitImageInfo);
+using PFN_vkCmdBlitImage2KHR = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, const VkBlitImageInfo2* pBlitImageInfo);
+using PFN_vkCmdResolveImage = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageResolve* pRegions);
+using PFN_vkCmdResolveImage2 = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, const VkResolveImageInfo2* pResolveImageInfo);
+using PFN_vkCmdResolveImage2KHR = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, const VkResolveImageInfo2* pResolveImageInfo);
+using PFN_vkCmdClearColorImage = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkImage image, VkImageLayout imageLayout, const VkClearColorValue* pColor, uint32_t rangeCount, const VkImageSubresourceRange* pRanges);
+using PFN_vkCmdClearDepthStencilImage = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkImage image, VkImageLayout imageLayout, const VkClearDepthStencilValue* pDepthStencil, uint32_t rangeCount, const VkImageSubresourceRange* pRanges);
+using PFN_vkCmdFillBuffer = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkBuffer dstBuffer, VkDeviceSize dstOffset, VkDeviceSize size, uint32_t data);
+using PFN_vkCmdUpdateBuffer = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkBuffer dstBuffer, VkDeviceSize dstOffset, VkDeviceSize dataSize, const void* pData);
+using PFN_vkCmdCopyQueryPoolResults = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkQueryPool queryPool, uint32_t firstQuery, uint32_t queryCount, VkBuffer dstBuffer, VkDeviceSize dstOffset, VkDeviceSize stride, VkQueryResultFlags flags);
+using PFN_vkCmdPipelineBarrier2 = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, const VkDependencyInfo* pDependencyInfo);
+using PFN_vkCmdPipelineBarrier2KHR = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, const VkDependencyInfo* pDependencyInfo);
+using PFN_vkCmdWaitEvents2 = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, uint32_t eventCount, const VkEvent* pEvents, const VkDependencyInfo* pDependencyInfos);
+using PFN_vkCmdWaitEvents2KHR = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, uint32_t eventCount, const VkEvent* pEvents, const VkDependencyInfo* pDependencyInfos);
+using PFN_vkCmdSetEvent = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkEvent event, VkPipelineStageFlags stageMask);
+using PFN_vkCmdSetEvent2 = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkEvent event, const VkDependencyInfo* pDependencyInfo);
+using PFN_vkCmdSetEvent2KHR = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkEvent event, const VkDependencyInfo* pDependencyInfo);
+using PFN_vkCmdExecuteCommands = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, uint32_t commandBufferCount, const VkCommandBuffer* pCommandBuffers);
+using PFN_vkCmdBeginRenderPass = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, const VkRenderPassBeginInfo* pRenderPassBegin, VkSubpassContents contents);
+using PFN_vkCmdBeginRenderPass2 = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, const VkRenderPassBeginInfo* pRenderPassBegin, const VkSubpassBeginInfo* pSubpassBeginInfo);
+using PFN_vkCmdBeginRenderPass2KHR = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, const VkRenderPassBeginInfo* pRenderPassBegin, const VkSubpassBeginInfo* pSubpassBeginInfo);
+using PFN_vkCmdEndRenderPass = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer);
+using PFN_vkCmdBeginRendering = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, const VkRenderingInfo* pRenderingInfo);
+using PFN_vkCmdBeginRenderingKHR = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, const VkRenderingInfo* pRenderingInfo);
+using PFN_vkCmdEndRendering = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer);
+using PFN_vkCmdEndRenderingKHR = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer);
+using PFN_vkCmdBindPipeline = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline);
+using PFN_vkCmdBindDescriptorSets = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t firstSet, uint32_t descriptorSetCount, const VkDescriptorSet* pDescriptorSets, uint32_t dynamicOffsetCount, const uint32_t* pDynamicOffsets);
+using PFN_vkCmdBindDescriptorSets2 = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, const VkBindDescriptorSetsInfo* pBindDescriptorSetsInfo);
+using PFN_vkCmdBindDescriptorSets2KHR = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, const VkBindDescriptorSetsInfo* pBindDescriptorSetsInfo);
+using PFN_vkCmdPushDescriptorSet = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t set, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites);
+using PFN_vkCmdPushDescriptorSetKHR = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkPipelineBindPoint pipelineBindPoint, VkPipelineLayout layout, uint32_t set, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites);
+using PFN_vkCmdPushDescriptorSet2 = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, const VkPushDescriptorSetInfo* pPushDescriptorSetInfo);
+using PFN_vkCmdPushDescriptorSet2KHR = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, const VkPushDescriptorSetInfo* pPushDescriptorSetInfo);
+using PFN_vkCmdPushDescriptorSetWithTemplate = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkDescriptorUpdateTemplate descriptorUpdateTemplate, VkPipelineLayout layout, uint32_t set, const void* pData);
+using PFN_vkCmdPushDescriptorSetWithTemplateKHR = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkDescriptorUpdateTemplate descriptorUpdateTemplate, VkPipelineLayout layout, uint32_t set, const void* pData);
+using PFN_vkCmdPushDescriptorSetWithTemplate2 = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, const VkPushDescriptorSetWithTemplateInfo* pPushDescriptorSetWithTemplateInfo);
+using PFN_vkCmdPushDescriptorSetWithTemplate2KHR = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, const VkPushDescriptorSetWithTemplateInfo* pPushDescriptorSetWithTemplateInfo);
+using PFN_vkCmdBindVertexBuffers = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, uint32_t firstBinding, uint32_t bindingCount, const VkBuffer* pBuffers, const VkDeviceSize* pOffsets);
+using PFN_vkCmdBindVertexBuffers2 = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, uint32_t firstBinding, uint32_t bindingCount, const VkBuffer* pBuffers, const VkDeviceSize* pOffsets, const VkDeviceSize* pSizes, const VkDeviceSize* pStrides);
+using PFN_vkCmdBindVertexBuffers2EXT = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, uint32_t firstBinding, uint32_t bindingCount, const VkBuffer* pBuffers, const VkDeviceSize* pOffsets, const VkDeviceSize* pSizes, const VkDeviceSize* pStrides);
+using PFN_vkCmdSetVertexInputEXT = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, uint32_t vertexBindingDescriptionCount, const VkVertexInputBindingDescription2EXT* pVertexBindingDescriptions, uint32_t vertexAttributeDescriptionCount, const VkVertexInputAttributeDescription2EXT* pVertexAttributeDescriptions);
+using PFN_vkCmdBindIndexBuffer = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkBuffer buffer, VkDeviceSize offset, VkIndexType indexType);
+using PFN_vkCmdBindIndexBuffer2 = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size, VkIndexType indexType);
+using PFN_vkCmdBindIndexBuffer2KHR = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size, VkIndexType indexType);
+using PFN_vkCmdDraw = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, uint32_t vertexCount, uint32_t instanceCount, uint32_t firstVertex, uint32_t firstInstance);
+using PFN_vkCmdDrawIndexed = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, uint32_t indexCount, uint32_t instanceCount, uint32_t firstIndex, int32_t vertexOffset, uint32_t firstInstance);
+using PFN_vkCmdDrawIndirect = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkBuffer buffer, VkDeviceSize offset, uint32_t drawCount, uint32_t stride);
+using PFN_vkCmdDrawIndexedIndirect = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkBuffer buffer, VkDeviceSize offset, uint32_t drawCount, uint32_t stride);
+using PFN_vkCmdDrawIndirectCount = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkBuffer buffer, VkDeviceSize offset, VkBuffer countBuffer, VkDeviceSize countBufferOffset, uint32_t maxDrawCount, uint32_t stride);
+using PFN_vkCmdDrawIndirectCountKHR = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkBuffer buffer, VkDeviceSize offset, VkBuffer countBuffer, VkDeviceSize countBufferOffset, uint32_t maxDrawCount, uint32_t stride);
+using PFN_vkCmdDrawIndirectCountAMD = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkBuffer buffer, VkDeviceSize offset, VkBuffer countBuffer, VkDeviceSize countBufferOffset, uint32_t maxDrawCount, uint32_t stride);
+using PFN_vkCmdDrawIndexedIndirectCount = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkBuffer buffer, VkDeviceSize offset, VkBuffer countBuffer, VkDeviceSize countBufferOffset, uint32_t maxDrawCount, uint32_t stride);
+using PFN_vkCmdDrawIndexedIndirectCountKHR = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkBuffer buffer, VkDeviceSize offset, VkBuffer countBuffer, VkDeviceSize countBufferOffset, uint32_t maxDrawCount, uint32_t stride);
+using PFN_vkCmdDrawIndexedIndirectCountAMD = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkBuffer buffer, VkDeviceSize offset, VkBuffer countBuffer, VkDeviceSize countBufferOffset, uint32_t maxDrawCount, uint32_t stride);
+using PFN_vkCmdDrawMultiEXT = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, uint32_t drawCount, const VkMultiDrawInfoEXT* pVertexInfo, uint32_t instanceCount, uint32_t firstInstance, uint32_t stride);
+using PFN_vkCmdDrawMultiIndexedEXT = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, uint32_t drawCount, const VkMultiDrawIndexedInfoEXT* pIndexInfo, uint32_t instanceCount, uint32_t firstInstance, uint32_t stride, const int32_t* pVertexOffset);
+using PFN_vkCmdDrawMeshTasksEXT = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ);
+using PFN_vkCmdDrawMeshTasksIndirectEXT = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkBuffer buffer, VkDeviceSize offset, uint32_t drawCount, uint32_t stride);
+using PFN_vkCmdDrawMeshTasksIndirectCountEXT = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkBuffer buffer, VkDeviceSize offset, VkBuffer countBuffer, VkDeviceSize countBufferOffset, uint32_t maxDrawCount, uint32_t stride);
+using PFN_vkCmdDispatch = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ);
+using PFN_vkCmdDispatchBase = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, uint32_t baseGroupX, uint32_t baseGroupY, uint32_t baseGroupZ, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ);
+using PFN_vkCmdDispatchBaseKHR = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, uint32_t baseGroupX, uint32_t baseGroupY, uint32_t baseGroupZ, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ);
+using PFN_vkCmdDispatchIndirect = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkBuffer buffer, VkDeviceSize offset);
+using PFN_vkCmdResetQueryPool = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkQueryPool queryPool, uint32_t firstQuery, uint32_t queryCount);
+using PFN_vkCmdWriteTimestamp = void(VKAPI_PTR*)(VkCommandBuffer commandBuffer, VkPipelineStageFlagBits pipelineStage, VkQueryPool queryPool, uint32_t query);
+using PFN_vkCreateQueryPool = VkResult(VKAPI_PTR*)(VkDevice device, const VkQueryPoolCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkQueryPool* pQueryPool);
+using PFN_vkDestroyQueryPool = void(VKAPI_PTR*)(VkDevice device, VkQueryPool queryPool, const VkAllocationCallbacks* pAllocator);
+using PFN_vkCreateImageView = VkResult(VKAPI_PTR*)(VkDevice device, const VkImageViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImageView* pView);
+using PFN_vkDestroyImageView = void(VKAPI_PTR*)(VkDevice device, VkImageView imageView, const VkAllocationCallbacks* pAllocator);
+using PFN_vkCreateBufferView = VkResult(VKAPI_PTR*)(VkDevice device, const VkBufferViewCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkBufferView* pView);
+using PFN_vkDestroyBufferView = void(VKAPI_PTR*)(VkDevice device, VkBufferView bufferView, const VkAllocationCallbacks* pAllocator);
+using PFN_vkCreateRenderPass = VkResult(VKAPI_PTR*)(VkDevice device, const VkRenderPassCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);
+using PFN_vkCreateRenderPass2 = VkResult(VKAPI_PTR*)(VkDevice device, const VkRenderPassCreateInfo2* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);
+using PFN_vkCreateRenderPass2KHR = VkResult(VKAPI_PTR*)(VkDevice device, const VkRenderPassCreateInfo2* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkRenderPass* pRenderPass);
+using PFN_vkDestroyRenderPass = void(VKAPI_PTR*)(VkDevice device, VkRenderPass renderPass, const VkAllocationCallbacks* pAllocator);
+using PFN_vkCreateFramebuffer = VkResult(VKAPI_PTR*)(VkDevice device, const VkFramebufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkFramebuffer* pFramebuffer);
+using PFN_vkDestroyFramebuffer = void(VKAPI_PTR*)(VkDevice device, VkFramebuffer framebuffer, const VkAllocationCallbacks* pAllocator);
+using PFN_vkCreateDescriptorSetLayout = VkResult(VKAPI_PTR*)(VkDevice device, const VkDescriptorSetLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDescriptorSetLayout* pSetLayout);
+using PFN_vkDestroyDescriptorSetLayout = void(VKAPI_PTR*)(VkDevice device, VkDescriptorSetLayout descriptorSetLayout, const VkAllocationCallbacks* pAllocator);
+using PFN_vkCreatePipelineLayout = VkResult(VKAPI_PTR*)(VkDevice device, const VkPipelineLayoutCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkPipelineLayout* pPipelineLayout);
+using PFN_vkDestroyPipelineLayout = void(VKAPI_PTR*)(VkDevice device, VkPipelineLayout pipelineLayout, const VkAllocationCallbacks* pAllocator);
+using PFN_vkCreateDescriptorPool = VkResult(VKAPI_PTR*)(VkDevice device, const VkDescriptorPoolCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDescriptorPool* pDescriptorPool);
+using PFN_vkResetDescriptorPool = VkResult(VKAPI_PTR*)(VkDevice device, VkDescriptorPool descriptorPool, VkDescriptorPoolResetFlags flags);
+using PFN_vkDestroyDescriptorPool = void(VKAPI_PTR*)(VkDevice device, VkDescriptorPool descriptorPool, const VkAllocationCallbacks* pAllocator);
+using PFN_vkAllocateDescriptorSets = VkResult(VKAPI_PTR*)(VkDevice device, const VkDescriptorSetAllocateInfo* pAllocateInfo, VkDescriptorSet* pDescriptorSets);
+using PFN_vkFreeDescriptorSets = VkResult(VKAPI_PTR*)(VkDevice device, VkDescriptorPool descriptorPool, uint32_t descriptorSetCount, const VkDescriptorSet* pDescriptorSets);
+using PFN_vkUpdateDescriptorSets = void(VKAPI_PTR*)(VkDevice device, uint32_t descriptorWriteCount, const VkWriteDescriptorSet* pDescriptorWrites, uint32_t descriptorCopyCount, const VkCopyDescriptorSet* pDescriptorCopies);
+using PFN_vkCreateDescriptorUpdateTemplate = VkResult(VKAPI_PTR*)(VkDevice device, const VkDescriptorUpdateTemplateCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDescriptorUpdateTemplate* pDescriptorUpdateTemplate);
+using PFN_vkCreateDescriptorUpdateTemplateKHR = VkResult(VKAPI_PTR*)(VkDevice device, const VkDescriptorUpdateTemplateCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDescriptorUpdateTemplate* pDescriptorUpdateTemplate);
+using PFN_vkDestroyDescriptorUpdateTemplate = void(VKAPI_PTR*)(VkDevice device, VkDescriptorUpdateTemplate descriptorUpdateTemplate, const VkAllocationCallbacks* pAllocator);
+using PFN_vkDestroyDescriptorUpdateTemplateKHR = void(VKAPI_PTR*)(VkDevice device, VkDescriptorUpdateTemplate descriptorUpdateTemplate, const VkAllocationCallbacks* pAllocator);
+using PFN_vkUpdateDescriptorSetWithTemplate = void(VKAPI_PTR*)(VkDevice device, VkDescriptorSet descriptorSet, VkDescriptorUpdateTemplate descriptorUpdateTemplate, const void* pData);
+using PFN_vkUpdateDescriptorSetWithTemplateKHR = void(VKAPI_PTR*)(VkDevice device, VkDescriptorSet descriptorSet, VkDescriptorUpdateTemplate descriptorUpdateTemplate, const void* pData);
+using PFN_vkCreateShaderModule = VkResult(VKAPI_PTR*)(VkDevice device, const VkShaderModuleCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkShaderModule* pShaderModule);
+using PFN_vkDestroyShaderModule = void(VKAPI_PTR*)(VkDevice device, VkShaderModule shaderModule, const VkAllocationCallbacks* pAllocator);
+using PFN_vkCreateComputePipelines = VkResult(VKAPI_PTR*)(VkDevice device, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkComputePipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines);
+using PFN_vkCreateGraphicsPipelines = VkResult(VKAPI_PTR*)(VkDevice device, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkGraphicsPipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines);
+using PFN_vkDestroyPipeline = void(VKAPI_PTR*)(VkDevice device, VkPipeline pipeline, const VkAllocationCallbacks* pAllocator);
+using PFN_vkCreateImage = VkResult(VKAPI_PTR*)(VkDevice device, const VkImageCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImage* pImage);
+using PFN_vkDestroyImage = void(VKAPI_PTR*)(VkDevice device, VkImage image, const VkAllocationCallbacks* pAllocator);
 using PFN_vkCreateBuffer = VkResult(VKAPI_PTR*)(VkDevice device, const VkBufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkBuffer* pBuffer);
 using PFN_vkDestroyBuffer = void(VKAPI_PTR*)(VkDevice device, VkBuffer buffer, const VkAllocationCallbacks* pAllocator);
 using PFN_vkCreateHeadlessSurfaceEXT = VkResult(VKAPI_PTR*)(VkInstance instance, const VkHeadlessSurfaceCreateInfoEXT* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSurfaceKHR* pSurface);
