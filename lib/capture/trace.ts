@@ -9,7 +9,8 @@ export class TraceError extends Error {
   override name = "TraceError";
 }
 
-const TRACE_FORMAT = 1;
+/** The format that is written. All earlier ones are read too. */
+const TRACE_FORMAT = 2;
 const MAGIC = Buffer.from("\x89VKIT\r\n\x1a", "latin1");
 const FILE_HEADER_BYTES = MAGIC.length + 4;
 const CHUNK_HEADER_BYTES = 16;
@@ -36,8 +37,8 @@ export type Chunk =
 
 const xxhash = lazyLibrary<typeof import("js-xxhash")>("js-xxhash");
 
-function checksum(bytes: Uint8Array): number {
-  return xxhash().xxHash32(bytes, 0) >>> 0;
+function checksum(bytes: Uint8Array, seed = 0): number {
+  return xxhash().xxHash32(bytes, seed) >>> 0;
 }
 
 export function encodeFileHeader(): Buffer {
@@ -55,16 +56,27 @@ function bodyOf(chunk: Chunk): Uint8Array {
   return Buffer.from(JSON.stringify(value));
 }
 
-export function encodeChunk(chunk: Chunk): Buffer {
+function encodeChunk(chunk: Chunk, seed: number): Buffer {
   const body = bodyOf(chunk);
   const bytes = Buffer.allocUnsafe(CHUNK_HEADER_BYTES + body.length);
   bytes.writeUInt32LE(KINDS.indexOf(chunk.kind) + 1, 0);
   bytes.writeUInt32LE(body.length, 4);
   bytes.writeUInt32LE(checksum(body), 8);
   // With a checksum of its own, a damaged length is not mistaken for a file that was cut off.
-  bytes.writeUInt32LE(checksum(bytes.subarray(0, 12)), 12);
+  bytes.writeUInt32LE(checksum(bytes.subarray(0, 12), seed), 12);
   bytes.set(body, CHUNK_HEADER_BYTES);
   return bytes;
+}
+
+/** Encodes the chunks of one trace. Each header's checksum seeds the next, so a chunk fits only in its own place. */
+export class ChunkEncoder {
+  private seed = 0;
+
+  encode(chunk: Chunk): Buffer {
+    const bytes = encodeChunk(chunk, this.seed);
+    this.seed = bytes.readUInt32LE(12);
+    return bytes;
+  }
 }
 
 function framesIn(body: Buffer): Frames | undefined {
@@ -130,16 +142,17 @@ function open(path: string): number {
   throw new TraceError(`"${path}" is not a file. Name a trace that --record wrote.`);
 }
 
-function checkFileHeader(path: string, header: Buffer): void {
+function formatOf(path: string, header: Buffer): number {
   if (header.length === 0) throw new TraceError(`The trace "${path}" is empty. Copy or record it again.`);
-  if (header.equals(encodeFileHeader().subarray(0, header.length))) return;
-  if (header.length < FILE_HEADER_BYTES || !header.subarray(0, MAGIC.length).equals(MAGIC)) {
+  if (header.equals(encodeFileHeader().subarray(0, header.length))) return TRACE_FORMAT;
+  if (!header.subarray(0, MAGIC.length).equals(MAGIC)) {
     throw new TraceError(`"${path}" is not a vk-interlock trace. Name a file that --record wrote, copied as binary.`);
   }
-  const format = header.readUInt32LE(MAGIC.length);
-  if (format < TRACE_FORMAT) throw damage(path, MAGIC.length);
+  const format = Buffer.concat([header], FILE_HEADER_BYTES).readUInt32LE(MAGIC.length);
+  if (format === 0) throw damage(path, MAGIC.length);
+  if (format <= TRACE_FORMAT) return format;
   throw new TraceError(
-    `"${path}" has trace format ${format}, but this version reads format ${TRACE_FORMAT}. Use a newer vk-interlock.`,
+    `"${path}" has trace format ${format}, but this version reads formats up to ${TRACE_FORMAT}. Use a newer vk-interlock.`,
   );
 }
 
@@ -177,15 +190,16 @@ export function* readTrace(path: string): Generator<Chunk> {
   const fd = open(path);
   try {
     const source = new Source(fd);
-    checkFileHeader(path, source.take(FILE_HEADER_BYTES));
-    for (let ended = false; ; ) {
+    const chained = formatOf(path, source.take(FILE_HEADER_BYTES)) >= 2;
+    for (let ended = false, seed = 0; ; ) {
       const start = source.position;
       const header = source.take(CHUNK_HEADER_BYTES);
       if (ended && header.length > 0) throw damage(path, start);
       if (header.length < CHUNK_HEADER_BYTES) return;
       const length = header.readUInt32LE(4);
-      if (checksum(header.subarray(0, 12)) !== header.readUInt32LE(12) || length > MAX_FRAME_BYTES)
+      if (checksum(header.subarray(0, 12), seed) !== header.readUInt32LE(12) || length > MAX_FRAME_BYTES)
         throw damage(path, start);
+      if (chained) seed = header.readUInt32LE(12);
       const body = source.take(length);
       if (body.length < length) return;
       const chunk = checksum(body) === header.readUInt32LE(8) && decodeChunk(KINDS[header.readUInt32LE(0) - 1], body);

@@ -1,7 +1,7 @@
 /** Checks live processes. It is synchronous, so it needs a Worker or a process to itself. */
 import type { Channel } from "../capture/channel.ts";
 import { systemSymbolizer } from "../capture/symbols.ts";
-import { type Chunk, encodeChunk, encodeFileHeader } from "../capture/trace.ts";
+import { type Chunk, ChunkEncoder, encodeFileHeader } from "../capture/trace.ts";
 import type { Process } from "../core/process.ts";
 import { Sites } from "../engine/call-sites.ts";
 import type { EngineConfig, Observer } from "../engine/contract.ts";
@@ -18,6 +18,7 @@ export class LiveCheck {
   private readonly sites: Sites;
   private readonly engine: Engine;
   private readonly frameReader: FrameReader;
+  private readonly chunks = new ChunkEncoder();
 
   constructor(channel: Channel, config: EngineConfig, observer: Observer) {
     this.channel = channel;
@@ -96,6 +97,6 @@ export class LiveCheck {
   }
 
   private record(chunk: Chunk): void {
-    this.observer.trace?.(encodeChunk(chunk));
+    this.observer.trace?.(this.chunks.encode(chunk));
   }
 }

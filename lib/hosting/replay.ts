@@ -25,5 +25,13 @@ export function replay(path: string, config: EngineConfig, observer: Observer, h
   const frameReader = new FrameReader(engine);
   for (const chunk of readTrace(path)) if (chunk.kind === "frames") frameReader.take(chunk.frames);
   for (const reason of reasons) engine.incomplete(reason);
+  if (engine.report().complete && lacksFrames(engine)) {
+    engine.incomplete("The trace lacks the start or the end of a process, so a part of it has been lost.");
+  }
   return engine.report();
+}
+
+/** A live check gives a reason if it saw no process, or left one running. Format 1 has no other sign of such a loss. */
+function lacksFrames({ seen, model }: Engine): boolean {
+  return seen === 0 || [...model.processes.values()].some(({ state }) => state === "running");
 }

@@ -20,7 +20,7 @@
 namespace interlock {
 
 // Raise this with any change to this file, or to the records that the layer can send.
-inline constexpr uint32_t kChannelVersion = 1;
+inline constexpr uint32_t kChannelVersion = 2;
 inline constexpr uint32_t kChannelMagic = 0x54494b56;  // "VKIT"
 
 inline constexpr size_t kRingSize = size_t{2} << 20U;

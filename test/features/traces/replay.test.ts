@@ -6,6 +6,7 @@ import { readTrace, TraceError } from "../../../lib/capture/trace.ts";
 import { checkTrace, type Report } from "../../../lib/index.ts";
 import { keepBusy, sharing } from "../../findings/hangs/programs.ts";
 import { type Body, commandPath, FD, launch, OPAQUE_FD, type RunOptions, run, start } from "../../support/index.ts";
+import { piecesOf } from "./pieces.ts";
 
 const BACKWARD = "VUID-VkSemaphoreSignalInfo-value-03258";
 const CUT = "The trace was cut off, and has been checked up to the cut.";
@@ -152,6 +153,18 @@ describe("a trace that is not whole", () => {
     }
   });
 
+  test("is refused if a whole chunk is lost, repeated or out of its place", () => {
+    const [header, ...chunks] = piecesOf(whole);
+    expect(chunks.length).toBeGreaterThan(4);
+    for (let i = 0; i < chunks.length - 1; i++) {
+      const [before, one, next, after] = [chunks.slice(0, i), chunks[i], chunks[i + 1], chunks.slice(i + 2)];
+      for (const middle of [[next], [one, one, next], [next, one]]) {
+        const path = newFile(Buffer.concat([header, ...before, ...middle, ...after]));
+        expect(() => kindsIn(path), `chunk ${i}`).toThrow(/is damaged at byte/);
+      }
+    }
+  });
+
   const edited = (at: number, byte: number) => newFile(whole.map((each, i) => (i === at ? byte : each)));
   const refusals: [string, () => string, RegExp][] = [
     ["damaged", () => edited(whole.length - 1, 0), /is damaged at byte \d+\. Copy or record it again/],
@@ -163,7 +176,7 @@ describe("a trace that is not whole", () => {
       /copied as binary/,
     ],
     ["empty", () => newFile(""), /is empty/],
-    ["newer", () => edited(8, 2), /has trace format 2, but this version reads format 1\. Use a newer/],
+    ["newer", () => edited(8, 3), /has trace format 3, but this version reads formats up to 2\. Use a newer/],
     ["missing", () => newFile(), /there is no such file/],
     ["a folder", () => root, /is not a file/],
   ];

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { xxHash32 } from "js-xxhash";
 import { expect, onTestFinished, test } from "vitest";
-import { type Chunk, encodeChunk, encodeFileHeader, TraceError } from "../../../lib/capture/trace.ts";
+import { type Chunk, ChunkEncoder, encodeFileHeader, TraceError } from "../../../lib/capture/trace.ts";
 import { replay } from "../../../lib/hosting/replay.ts";
 import { type Frame, joinFrames, recordCorpus } from "./corpus.ts";
 import { CORPUS_STRIDE, checkSoundly, config, fateOf, fuzz, TIMEOUT } from "./fuzzer.ts";
@@ -16,15 +16,20 @@ const CHUNK_HEADER_BYTES = 16;
 function piecesOf(frames: readonly Frame[], symbols: Chunk): Buffer[] {
   const halves = [frames.slice(0, frames.length >> 1), frames.slice(frames.length >> 1)];
   const chunks = halves.map((half): Chunk => ({ kind: "frames", frames: joinFrames(half) }));
-  return [encodeFileHeader(), ...[...chunks, symbols, { kind: "end", reasons: [] } satisfies Chunk].map(encodeChunk)];
+  const encoder = new ChunkEncoder();
+  return [
+    encodeFileHeader(),
+    ...[...chunks, symbols, { kind: "end", reasons: [] } satisfies Chunk].map((chunk) => encoder.encode(chunk)),
+  ];
 }
 
-/** Makes a chunk's length and checksums fit what it now holds. */
-function repair(chunk: Buffer): void {
-  if (chunk.length < CHUNK_HEADER_BYTES) return;
+/** Makes a chunk's length and checksums fit what it now holds. Returns the seed of the next chunk. */
+function repair(seed: number, chunk: Buffer): number {
+  if (chunk.length < CHUNK_HEADER_BYTES) return seed;
   chunk.writeUInt32LE(chunk.length - CHUNK_HEADER_BYTES, 4);
   chunk.writeUInt32LE(xxHash32(chunk.subarray(CHUNK_HEADER_BYTES), 0) >>> 0, 8);
-  chunk.writeUInt32LE(xxHash32(chunk.subarray(0, 12), 0) >>> 0, 12);
+  chunk.writeUInt32LE(xxHash32(chunk.subarray(0, 12), seed) >>> 0, 12);
+  return chunk.readUInt32LE(12);
 }
 
 test("a spoilt trace is checked or refused, and damage never passes for whole", { timeout: TIMEOUT }, async () => {
@@ -51,12 +56,11 @@ test("a spoilt trace is checked or refused, and damage never passes for whole", 
     const pieces = piecesOf(pick(sessions, session), pick(symbols, session));
     const original = Buffer.concat(pieces);
     for (const [at, mutation] of edits) pieces[at % pieces.length] = mutateBytes(pick(pieces, at), mutation);
-    if (repaired) pieces.slice(1).forEach(repair);
+    if (repaired) pieces.slice(1).reduce(repair, 0);
     const bytes = Buffer.concat(pieces);
     if (bytes.equals(original)) return "unchanged";
     const fate = fateOfFile(bytes, rendered);
-    // Chunks are not numbered, so the loss of a whole one cannot be seen.
-    if (!repaired && pieces.every(({ length }) => length > 0)) expect(["refused", "incomplete"]).toContain(fate);
+    if (!repaired) expect(["refused", "incomplete"]).toContain(fate);
     return repaired ? `repaired, ${fate}` : fate;
   });
   expect(Object.keys(tally)).toEqual(

@@ -1,6 +1,9 @@
 /** Spells out what the decoders read, in the notation of docs/trace-format.md, by giving them a reader that takes notes. */
-import { decodeChained, recordTypes, type WireReader } from "../../../lib/generated/decoders.ts";
-import { constants } from "../../support/generated/layouts.ts";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { decodeChained, recordTypes, type WireReader } from "../lib/generated/decoders.ts";
+import { packageRoot } from "../lib/install/paths.ts";
+import { constants } from "../test/support/generated/layouts.ts";
 
 class Read {
   readonly method: string;
@@ -48,4 +51,25 @@ export function currentLayouts(): string[] {
       return layout === undefined ? [] : `chained ${sType} ${name} ${layout}`;
     });
   return [...records, ...chained];
+}
+
+export function layoutListPath(format: number): string {
+  return join(packageRoot, "docs", `trace-format-${format}.txt`);
+}
+
+export function listedLayouts(format: number): string[] {
+  return readFileSync(layoutListPath(format), "utf8")
+    .split(/\r?\n/)
+    .filter((line) => line !== "" && !line.startsWith("#"));
+}
+
+/** The text of docs/trace-format-2.txt. */
+export function addedLayoutsText(): string {
+  const earlier = new Set(listedLayouts(1));
+  return [
+    "# The records and chained structs that trace format 2 adds to those of trace-format-1.txt.",
+    "# trace-format.md explains the notation. `npm run docs:trace-format` writes this file.",
+    ...currentLayouts().filter((line) => !earlier.has(line)),
+    "",
+  ].join("\n");
 }
