@@ -25,7 +25,7 @@ class MemoryFile {
   [[nodiscard]] int descriptor() const { return descriptor_; }
   [[nodiscard]] void* memory() const { return memory_; }
 
-  // A new open file, with an offset of its own. Negative on failure.
+  // A new open file. Negative on failure.
   [[nodiscard]] int Reopen() const;
 
  private:

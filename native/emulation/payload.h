@@ -7,7 +7,8 @@
 //   timeline, D3D12 fence   The application names the values.
 //   binary semaphore        The n-th signal to be submitted brings `value` to n, and the n-th wait waits for n.
 //   fence                   It is signalled while `value` is above `consumed`. A reset raises `consumed`.
-//   sync fd, NvSciSyncFence A Point: a payload, and the value that its signal will bring it to.
+//   NvSciSyncFence          A Point: a payload, and the value that its signal will bring it to.
+//   sync fd                 A Point to its exporter, and something to poll to all others: sync_descriptor_posix.h.
 //
 // Nothing in shared memory is a lock, so a holder may be killed at any moment.
 #pragma once
@@ -50,7 +51,7 @@ struct SharedState {
 };
 static_assert(sizeof(SharedState) == 64 && std::atomic<uint64_t>::is_always_lock_free);
 
-class Payload {
+class Payload : public std::enable_shared_from_this<Payload> {
  public:
   explicit Payload(SharedState* state) : state_(state) {}
   Payload(const Payload&) = delete;
@@ -58,6 +59,8 @@ class Payload {
   virtual ~Payload() = default;
 
   [[nodiscard]] SharedState& state() const { return *state_; }
+
+  [[nodiscard]] virtual bool HasReached(uint64_t value) const { return state_->value >= value; }
 
   // Only a D3D12 fence can go backward.
   void Set(uint64_t value, bool may_rewind);
@@ -78,7 +81,7 @@ struct Point {
   std::shared_ptr<Payload> payload;
   uint64_t value = 0;
 
-  [[nodiscard]] bool Reached() const { return payload->state().value >= value; }
+  [[nodiscard]] bool Reached() const { return payload->HasReached(value); }
 };
 
 struct Signal {

@@ -1,5 +1,4 @@
-// A payload for descriptors is a memory file of its own, so that any descriptor keeps it alive. The offset of the open
-// file tells the two types apart: 0 is an opaque fd, and n + 1 a sync fd that stands for the value n.
+// A payload for descriptors is a memory file of its own, so that any opaque descriptor keeps it alive.
 #include <linux/futex.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
@@ -10,6 +9,7 @@
 
 #include "emulation/arena_posix.h"
 #include "emulation/sharing.h"
+#include "emulation/sync_descriptor_posix.h"
 
 namespace interlock::emulation {
 namespace {
@@ -31,6 +31,7 @@ class FutexPayload : public Payload {
 
  private:
   void WakeSleepers() final {
+    SignalSyncDescriptors();
     ++state().changes;
     if (state().sleepers != 0) syscall(SYS_futex, &state().changes, FUTEX_WAKE, INT_MAX, nullptr, nullptr, 0);
   }
@@ -42,9 +43,9 @@ class FilePayload final : public FutexPayload {
       : FutexPayload(static_cast<SharedState*>(file->memory())), file_(std::move(file)) {}
 
   std::optional<uint64_t> Export(HandleType type, uint64_t point) override {
-    const int descriptor = (type & kDescriptorTypes) != 0 ? file_->Reopen() : -1;
+    if ((type & kDescriptorTypes) == 0) return std::nullopt;
+    const int descriptor = type == kSyncFd ? ExportSyncDescriptor({shared_from_this(), point}) : file_->Reopen();
     if (descriptor < 0) return std::nullopt;
-    if (type == kSyncFd) lseek(descriptor, static_cast<off_t>(point + 1), SEEK_SET);
     return descriptor;
   }
 
@@ -67,11 +68,9 @@ std::shared_ptr<Payload> InArena(SharedState* state) {
 }
 
 Point OpenDescriptor(HandleType type, int descriptor) {
+  if (type == kSyncFd) return OpenSyncDescriptor(descriptor);
   auto file = MemoryFile::Open(MemoryFile::LinkTo(descriptor), kLabel, sizeof(SharedState));
-  if (!file) return {};
-  const off_t offset = lseek(descriptor, 0, SEEK_CUR);
-  if ((type == kSyncFd) != (offset > 0)) return {};
-  return {std::make_shared<FilePayload>(std::move(file)), offset > 0 ? static_cast<uint64_t>(offset - 1) : 0};
+  return {file ? std::make_shared<FilePayload>(std::move(file)) : nullptr};
 }
 
 }  // namespace

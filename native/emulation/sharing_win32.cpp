@@ -40,7 +40,7 @@ std::wstring HelperName(uint64_t id, const std::wstring& role) {
   return L"Local\\vk-interlock-1-" + std::to_wstring(id) + L"-" + role;
 }
 
-class SectionPayload final : public Payload, public std::enable_shared_from_this<SectionPayload> {
+class SectionPayload final : public Payload {
  public:
   SectionPayload(Section<SharedState> section, bool inheritable)
       : Payload(section.view.get()), section_(std::move(section)), inheritable_(inheritable) {}
@@ -121,7 +121,7 @@ class SectionPayload final : public Payload, public std::enable_shared_from_this
   std::array<HANDLE, kSleepers> events_{};
   std::optional<Section<Directory>> directory_;
   std::atomic<uint64_t>* entry_ = nullptr;
-  std::shared_ptr<SectionPayload> pin_;
+  std::shared_ptr<Payload> pin_;
 };
 
 std::shared_ptr<SectionPayload> Adopt(Handle handle) {

@@ -1,7 +1,7 @@
 /** Payloads cross between processes, and leave nothing behind. */
 
 import { randomUUID } from "node:crypto";
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, statSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import {
   type Body,
@@ -203,13 +203,15 @@ test("all that a process shares is anonymous memory, so nothing is left when it 
   expect(readdirSync(folder)).toEqual([]);
 });
 
-test("each exported descriptor is a new open file, and an import closes it", async () => {
+test("each sync descriptor is a file of its own, and an import closes a descriptor", async () => {
   const running = start((p) => {
     const d = p.device(FD);
     const [b, sink] = [d.binary({ exportable: OPAQUE_FD | SYNC_FD }), d.binary()];
     d.queue.submit({ signal: [b] });
     p.show("opaque", d.semaphores.exportFd(b));
     p.show("sync", d.semaphores.exportFd(b, SYNC_FD));
+    d.queue.submit({ signal: [b] });
+    p.show("next sync", d.semaphores.exportFd(b, SYNC_FD));
     const consumed = d.semaphores.exportFd(b);
     d.semaphores.importFd(sink, consumed);
     p.show("again", d.semaphores.importFd(sink, consumed));
@@ -217,11 +219,9 @@ test("each exported descriptor is a new open file, and an import closes it", asy
     p.pipe().receive();
   }, EMULATED);
   const pid = Number(await running.shown("pid"));
-  const offsetOf = async (name: string) =>
-    readFileSync(`/proc/${pid}/fdinfo/${await running.shown(name)}`, "utf8").split("\n")[0];
-  const offsets = [await offsetOf("opaque"), await offsetOf("sync")];
+  const inodeOf = async (name: string) => statSync(`/proc/${pid}/fd/${await running.shown(name)}`).ino;
+  const inodes = [await inodeOf("opaque"), await inodeOf("sync"), await inodeOf("next sync")];
   process.kill(pid, "SIGKILL");
-  // An offset belongs to an open file.
-  expect(offsets[0]).not.toBe(offsets[1]);
+  expect(new Set(inodes).size).toBe(3);
   expect((await running.outcome).values.again).toBe(BigInt(VK.ERROR_INVALID_EXTERNAL_HANDLE));
 });

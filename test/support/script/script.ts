@@ -187,6 +187,11 @@ export class Script {
     this.assembler.emit("closeNtHandle", [handle]);
   }
 
+  /** The events that `poll` gives for a descriptor: 1 if it is readable, and 0 if the time ran out. */
+  poll(handle: Operand, milliseconds = 0): Variable {
+    return this.assembler.emit("poll", [handle, milliseconds]);
+  }
+
   /** The handle of an ordinary file. */
   openFile(): Variable {
     return this.assembler.emit("openFile");

@@ -195,6 +195,7 @@ Operation FindOperation(const std::string& name) {
       {"inherit", Unary<os::Inherit>},
       {"close", Unary<os::Close>},
       {"closeNtHandle", Unary<os::CloseNtHandle>},
+      {"poll", [](const Step& step) { return os::Poll(step[0], step[1]); }},
       {"openFile", [](const Step&) { return os::OpenFile(); }},
       {"guard", CopyBeforeGuardPage},
   };

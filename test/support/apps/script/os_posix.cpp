@@ -1,4 +1,5 @@
 #include <fcntl.h>
+#include <poll.h>
 #include <spawn.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
@@ -151,6 +152,12 @@ void Inherit(Handle handle) { Check(fcntl(Fd(handle), F_SETFD, 0), "fcntl"); }
 void Close(Handle handle) { Check(close(Fd(handle)), "close"); }
 
 void CloseNtHandle(Handle) {}
+
+uint64_t Poll(Handle handle, uint64_t milliseconds) {
+  pollfd entry{Fd(handle), POLLIN, 0};
+  Check(poll(&entry, 1, static_cast<int>(milliseconds)), "poll");
+  return entry.revents;
+}
 
 Handle OpenFile() { return Check(open("/proc/self/exe", O_RDONLY), "open"); }
 
