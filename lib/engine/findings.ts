@@ -113,7 +113,7 @@ export class Findings {
     return tally;
   }
 
-  private describe({ id, severity, call, location, message, objects, related: all }: Violation): Finding {
+  private describe({ id, severity, call, location, message, objects, related: all, fix }: Violation): Finding {
     const related = all.length > MAX_RELATED ? [...all.slice(0, MAX_RELATED / 2), ...all.slice(-MAX_RELATED / 2)] : all;
     const [own, ...others] = this.context.sites.references([call, ...related.map((each) => each.call)]) as [
       CallReference,
@@ -121,7 +121,7 @@ export class Findings {
     ];
     const queue = call.target instanceof WorkQueue ? call.target : undefined;
     const labels = [...(queue?.labels ?? []), queue?.insertedLabel ?? []].flat().reverse();
-    const { fix = "", url } = this.context.texts.get(id) ?? {};
+    const { fix: usualFix = "", url } = this.context.texts.get(id) ?? {};
     return {
       id,
       severity,
@@ -135,7 +135,7 @@ export class Findings {
       })),
       count: 1,
       related: others.map((reference, i) => ({ ...reference, message: related[i]?.message ?? "" })),
-      fix,
+      fix: fix ?? usualFix,
       ...(url === undefined ? {} : { url }),
       ...(labels.length > 0 ? { labels } : {}),
     };

@@ -631,4 +631,8 @@ export const recordTypes: readonly RecordType[] = [
   { number: 76, kind: "command", name: "vkQueueEndDebugUtilsLabelEXT", function: "vkQueueEndDebugUtilsLabelEXT", decode: (r) => ({ queue: r.u64(), }), decodeOutput: undefined },
   { number: 77, kind: "command", name: "vkQueueInsertDebugUtilsLabelEXT", function: "vkQueueInsertDebugUtilsLabelEXT", decode: (r) => ({ queue: r.u64(), pLabelInfo: r.pointer() && VkDebugUtilsLabelEXT(r), }), decodeOutput: undefined },
   { number: 78, kind: "note", name: "recordedUses", function: "recordedUses", decode: (r) => ({ overflowed: r.u32(), placeCount: r.u32(), places: RecordingPlaceArray(r), useCount: r.u32(), uses: RecordedUseArray(r), partCount: r.u32(), parts: ImagePartArray(r), rowsCount: r.u32(), rows: BufferRowsArray(r), barrierCount: r.u32(), barriers: RecordedBarrierArray(r), }), decodeOutput: undefined },
+  { number: 79, kind: "command", name: "vkLatencySleepLegacyNV", function: "vkLatencySleepLegacyNV", decode: (r) => ({ device: r.u64(), signalSemaphore: r.u64(), value: r.u64(), }), decodeOutput: undefined },
+  { number: 80, kind: "note", name: "waitChanged", function: "waitChanged", decode: (r) => ({ thread: r.u32(), count: r.u32(), handles: r.u64s(), values: r.u64s(), }), decodeOutput: undefined },
+  { number: 81, kind: "note", name: "descriptorKept", function: "descriptorKept", decode: (r) => ({ fd: r.i32(), }), decodeOutput: undefined },
+  { number: 82, kind: "note", name: "descriptorClosed", function: "descriptorClosed", decode: (r) => ({ fd: r.i32(), }), decodeOutput: undefined },
 ];

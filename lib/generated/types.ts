@@ -339,6 +339,7 @@ export interface CommandArguments {
   vkQueueBeginDebugUtilsLabelEXT: { readonly queue: U64; readonly pLabelInfo: Pointee<VkDebugUtilsLabelEXT>; };
   vkQueueEndDebugUtilsLabelEXT: { readonly queue: U64; };
   vkQueueInsertDebugUtilsLabelEXT: { readonly queue: U64; readonly pLabelInfo: Pointee<VkDebugUtilsLabelEXT>; };
+  vkLatencySleepLegacyNV: { readonly device: U64; readonly signalSemaphore: U64; readonly value: U64; };
 }
 
 export interface NoteArguments {
@@ -355,5 +356,8 @@ export interface NoteArguments {
   processGone: { readonly problem: Pointee<string>; };
   tick: { readonly paused: number; };
   recordedUses: { readonly overflowed: number; readonly placeCount: number; readonly places: Pointee<readonly RecordingPlace[]>; readonly useCount: number; readonly uses: Pointee<readonly RecordedUse[]>; readonly partCount: number; readonly parts: Pointee<readonly ImagePart[]>; readonly rowsCount: number; readonly rows: Pointee<readonly BufferRows[]>; readonly barrierCount: number; readonly barriers: Pointee<readonly RecordedBarrier[]>; };
+  waitChanged: { readonly thread: number; readonly count: number; readonly handles: Pointee<readonly U64[]>; readonly values: Pointee<readonly U64[]>; };
+  descriptorKept: { readonly fd: number; };
+  descriptorClosed: { readonly fd: number; };
 }
 

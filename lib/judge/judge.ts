@@ -22,6 +22,8 @@ export interface Violation {
   message: string;
   objects: ApiObject[];
   related: Evidence[];
+  /** In place of the rule's own. */
+  fix?: string;
 }
 
 export interface JudgeListener {
@@ -143,6 +145,7 @@ export class Judge extends ImplicitChecker {
       call,
       location: this.pathTo(String(field)),
       message: String(message),
+      fix: details.fix === undefined ? undefined : String(details.fix),
     };
     if (violation.severity === "error") call.faulty = true;
     this.owner.violation({ ...violation, objects: listOf(details.objects), related: listOf(details.related) });

@@ -20,6 +20,8 @@ export interface Details {
   objects?: Some<ApiObject>;
   /** In place of the rule's own, where the evidence is weaker. */
   severity?: Severity;
+  /** In place of the rule's own, where the rule has several causes. */
+  fix?: string;
   /** The call to blame, if it is not the current one. */
   at?: Call;
 }

@@ -1918,8 +1918,42 @@ struct recordedUses {
     for (uint32_t i = 0, n = out.Array(barriers, barrierCount); i < n; ++i) Encode(out, barriers[i]);
   }
 };
+struct vkLatencySleepLegacyNV {
+  static constexpr uint16_t kId = 79;
+  static constexpr const char* kName = "vkLatencySleepLegacyNV";
+  using Canonical = vkLatencySleepLegacyNV;
+  using Pfn = PFN_vkLatencySleepLegacyNV;
+  static void Arguments(Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] VkSemaphore signalSemaphore, [[maybe_unused]] uint64_t value) {
+    out.Scalar(device);
+    out.Scalar(signalSemaphore);
+    out.Scalar(value);
+  }
+  static void Outputs([[maybe_unused]] Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] VkSemaphore signalSemaphore, [[maybe_unused]] uint64_t value) {
+  }
+};
+struct waitChanged {
+  static constexpr uint16_t kId = 80;
+  static void Arguments([[maybe_unused]] Encoder& out, uint32_t thread, uint32_t count, const uint64_t* handles, const uint64_t* values) {
+    out.Scalar(thread);
+    out.Scalar(count);
+    out.Scalars(handles, count);
+    out.Scalars(values, count);
+  }
+};
+struct descriptorKept {
+  static constexpr uint16_t kId = 81;
+  static void Arguments([[maybe_unused]] Encoder& out, int fd) {
+    out.Scalar(fd);
+  }
+};
+struct descriptorClosed {
+  static constexpr uint16_t kId = 82;
+  static void Arguments([[maybe_unused]] Encoder& out, int fd) {
+    out.Scalar(fd);
+  }
+};
 
-inline constexpr size_t kCount = 79;
+inline constexpr size_t kCount = 83;
 
 template <typename... Command>
 struct List {};
@@ -1989,6 +2023,7 @@ using Commands = List<
     vkSetDebugUtilsObjectNameEXT,
     vkQueueBeginDebugUtilsLabelEXT,
     vkQueueEndDebugUtilsLabelEXT,
-    vkQueueInsertDebugUtilsLabelEXT>;
+    vkQueueInsertDebugUtilsLabelEXT,
+    vkLatencySleepLegacyNV>;
 
 }  // namespace interlock::record

@@ -6475,6 +6475,7 @@ using PFN_vkSetDebugUtilsObjectNameEXT = VkResult(VKAPI_PTR*)(VkDevice device, c
 using PFN_vkQueueBeginDebugUtilsLabelEXT = void(VKAPI_PTR*)(VkQueue queue, const VkDebugUtilsLabelEXT* pLabelInfo);
 using PFN_vkQueueEndDebugUtilsLabelEXT = void(VKAPI_PTR*)(VkQueue queue);
 using PFN_vkQueueInsertDebugUtilsLabelEXT = void(VKAPI_PTR*)(VkQueue queue, const VkDebugUtilsLabelEXT* pLabelInfo);
+using PFN_vkLatencySleepLegacyNV = void(VKAPI_PTR*)(VkDevice device, VkSemaphore signalSemaphore, uint64_t value);
 using PFN_vkGetInstanceProcAddr = PFN_vkVoidFunction(VKAPI_PTR*)(VkInstance instance, const char* pName);
 using PFN_vkGetDeviceProcAddr = PFN_vkVoidFunction(VKAPI_PTR*)(VkDevice device, const char* pName);
 using PFN_vkEnumerateInstanceVersion = VkResult(VKAPI_PTR*)(uint32_t* pApiVersion);

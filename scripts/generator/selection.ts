@@ -84,6 +84,10 @@ export const records: readonly string[] = [
   "vkQueueEndDebugUtilsLabelEXT",
   "vkQueueInsertDebugUtilsLabelEXT",
   "recordedUses",
+  "vkLatencySleepLegacyNV",
+  "waitChanged",
+  "descriptorKept",
+  "descriptorClosed",
 ];
 
 /** The structs that are decoded when found in a pNext chain. Of any other, only the sType is kept. */

@@ -80,6 +80,13 @@ function waitedForAll({ pSemaphores, pValues }: VkSemaphoreWaitInfo, call: Call,
   }
 }
 
+/** The driver signals the semaphore at a time of its own choosing, as a party out of our sight would. */
+function leaveToDriver(handle: U64, call: Call, device: Device): void {
+  const semaphore = device.semaphores.get(handle);
+  if (semaphore && !semaphore.payload.shared)
+    share(semaphore.payload, call.that(`had the driver signal ${semaphore}`), true);
+}
+
 export const hostSyncEffects: Effects = {
   vkSignalSemaphore: {
     begin({ pSignalInfo }, call, device) {
@@ -105,12 +112,9 @@ export const hostSyncEffects: Effects = {
     },
   },
   vkLatencySleepNV: {
-    begin({ pSleepInfo }, call, device) {
-      const semaphore = device.semaphores.get(pSleepInfo?.signalSemaphore ?? 0);
-      if (semaphore && !semaphore.payload.shared)
-        share(semaphore.payload, call.that(`had the driver signal ${semaphore}`), true);
-    },
+    begin: (args, call, device) => leaveToDriver(args.pSleepInfo?.signalSemaphore ?? 0, call, device),
   },
+  vkLatencySleepLegacyNV: { begin: (args, call, device) => leaveToDriver(args.signalSemaphore, call, device) },
   vkWaitForFences: {
     begin: (args, call, device) => waitForFences(args.pFences ?? NONE, args.waitAll !== 0, call, device),
   },
