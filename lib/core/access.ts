@@ -44,6 +44,8 @@ export interface Access {
   /** The call that recorded it, if that is not the one that submits it. */
   readonly recorded: Call | undefined;
   readonly handover?: Handover | undefined;
+  /** It writes only by changing the layout, and so gives the memory no new contents. */
+  readonly ofLayout?: boolean | undefined;
   /** It throws the contents away, as a transition from an undefined layout does. */
   readonly discards?: boolean | undefined;
 }

@@ -93,7 +93,9 @@ function promise(signal: Operation, state: Counting): void {
   if (signal.value > state.highestInUse) state.highestInUse = signal.value;
   if (!signal.hasValue) return;
   state.signals.add(signal);
-  if (state.missing?.has(signal.value)) outdateWaitingClocks(state);
+  const { missing } = state;
+  if (missing !== undefined && (signal.value >= missing.lowestLacking || missing.values.has(signal.value)))
+    outdateWaitingClocks(state);
 }
 
 function setSignal(signal: Operation, state: Binary): void {

@@ -140,4 +140,9 @@ export class MemoryHolder extends Resource {
   /** Undefined for memory that cannot be shared. */
   allocation: Allocation | undefined = undefined;
   mutex: KeyedMutex | undefined = undefined;
+
+  /** Whether its API has the program record each transfer of ownership. */
+  get recordsOwnership(): boolean {
+    return false;
+  }
 }

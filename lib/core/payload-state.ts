@@ -29,8 +29,8 @@ export class Counting {
   /** The extremes among the waits. Once one has finished, the next wait takes its place. */
   lowestWait: Operation | undefined = undefined;
   highestWait: Operation | undefined = undefined;
-  /** The values that a clock has found a wait for, and no signal of. */
-  missing: Set<U64> | undefined = undefined;
+  /** The values that a clock has found a wait for and no signal of, and the lowest with no higher signal either. */
+  missing: { readonly values: Set<U64>; lowestLacking: U64 } | undefined = undefined;
 
   constructor(creation: Call, value: U64 = 0) {
     this.setter = new CallMemo(creation);

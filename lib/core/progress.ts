@@ -8,7 +8,7 @@ import { outdateClocks, outdateWaitingClocks } from "./clock.ts";
 import type { Payload } from "./payload.ts";
 import { Counting } from "./payload-state.ts";
 import { higher } from "./values.ts";
-import type { Batch, Lane, Operation } from "./work.ts";
+import type { Batch, Glimpse, Lane, Operation } from "./work.ts";
 
 type Counter = Payload<Counting>;
 
@@ -286,6 +286,16 @@ export function expose(last: Batch | undefined): void {
       }
     }
   }
+}
+
+/** Exposes a batch, whose end may be learnt in the way that `evidence` tells. */
+export function glimpse(batch: Batch | undefined, evidence: Evidence): Glimpse | undefined {
+  if (batch === undefined || batch.finished) return undefined;
+  expose(batch);
+  batch.glimpses ??= [];
+  // A loop of waits for any of several comes by again and again.
+  const known = batch.glimpses.find((each) => each.evidence.message === evidence.message && !each.accountedFor);
+  return known ?? batch.glimpses[batch.glimpses.push({ evidence, accountedFor: false, pendingAt: 0 }) - 1];
 }
 
 function markShared(payload: Payload, how: Evidence, foreign: boolean): void {

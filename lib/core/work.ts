@@ -35,6 +35,15 @@ export class Lane {
   }
 }
 
+/** A way to learn of a batch's end that leaves no trace in the calls: a sync descriptor, or a wait for any of several. */
+export interface Glimpse {
+  readonly evidence: Evidence;
+  /** An importer in our sight has taken the descriptor. */
+  accountedFor: boolean;
+  /** The number of the last call at which the descriptor was found unsignalled. */
+  pendingAt: number;
+}
+
 export class Batch {
   readonly lane: Lane;
   readonly call: Call;
@@ -55,6 +64,7 @@ export class Batch {
   isProtected: boolean | undefined = false;
   /** It signals a shared payload, or releases a keyed mutex. */
   showsOutside = false;
+  glimpses: Glimpse[] | undefined = undefined;
   resolved = false;
   exposed = false;
   finished = false;

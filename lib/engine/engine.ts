@@ -2,6 +2,8 @@
  * The engine. It takes the records of all processes, in order, and has the rules judge each before the model takes it in.
  * What it finds follows from those records alone, so a trace gives the same findings as its run.
  */
+
+import { SharedMemoryWatch } from "../analysis/shared-memory.ts";
 import type { ProcessControl } from "../capture/channel.ts";
 import type { Adapter } from "../core/adapter.ts";
 import type { Call, CommandName, CommandType } from "../core/call.ts";
@@ -48,6 +50,7 @@ export class Engine {
   private readonly observed: boolean;
   private readonly judge: Judge;
   private readonly findings: Findings;
+  private readonly sharedMemory: SharedMemoryWatch;
   private readonly vulkan: VulkanAdapter;
   /** The adapter of each command, by its record's number. */
   private readonly adapters: readonly (Adapter | undefined)[];
@@ -74,6 +77,9 @@ export class Engine {
     const origins = new Origins();
     this.vulkan = new VulkanAdapter(origins, judge);
     this.model = new Model([this.vulkan]);
+    this.sharedMemory = new SharedMemoryWatch(this.model.processes, (name, subject, now) =>
+      judge.announce(name, subject, now),
+    );
     this.adapters = recordTypes.map(({ kind, name }) =>
       kind === "command" ? this.model.adapters.find((adapter) => adapter.owns(name)) : undefined,
     );
@@ -117,6 +123,9 @@ export class Engine {
     if (type.name === "vkCreateInstance") this.applySettings(thread.process);
     this.judge.begin(call, this.vulkan.exports);
     adapter.begin(call);
+    const { sharedMemory } = this;
+    if (call.batch !== undefined) sharedMemory.submitted(call);
+    if (sharedMemory.isWaiting) sharedMemory.review(call);
     this.timeline?.begin(call);
   }
 
@@ -131,6 +140,7 @@ export class Engine {
     if (call.notes?.held !== undefined) this.announceHeld(call.notes.held, false, call);
     if (this.observed || hangs.overdue.size > 0) this.endInView(call, adapter);
     else model.end(call, adapter);
+    if (this.sharedMemory.isWaiting) this.sharedMemory.review(call);
     model.close(call);
   }
 
@@ -148,6 +158,7 @@ export class Engine {
     this.hangs.leaving(process);
     for (const call of process.openCalls()) this.observer.call?.(decodedCall(call));
     this.summaries.set(process.number, summaryOf(process));
+    this.sharedMemory.forget(process);
     this.model.remove(process);
   }
 

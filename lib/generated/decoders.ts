@@ -635,4 +635,6 @@ export const recordTypes: readonly RecordType[] = [
   { number: 80, kind: "note", name: "waitChanged", function: "waitChanged", decode: (r) => ({ thread: r.u32(), count: r.u32(), handles: r.u64s(), values: r.u64s(), }), decodeOutput: undefined },
   { number: 81, kind: "note", name: "descriptorKept", function: "descriptorKept", decode: (r) => ({ fd: r.i32(), }), decodeOutput: undefined },
   { number: 82, kind: "note", name: "descriptorClosed", function: "descriptorClosed", decode: (r) => ({ fd: r.i32(), }), decodeOutput: undefined },
+  { number: 83, kind: "note", name: "pollDescriptors", function: "pollDescriptors", decode: () => ({ }), decodeOutput: undefined },
+  { number: 84, kind: "note", name: "unsignalledDescriptors", function: "unsignalledDescriptors", decode: (r) => ({ exportCount: r.u32(), exports: r.u32s(), }), decodeOutput: undefined },
 ];

@@ -359,5 +359,7 @@ export interface NoteArguments {
   waitChanged: { readonly thread: number; readonly count: number; readonly handles: Pointee<readonly U64[]>; readonly values: Pointee<readonly U64[]>; };
   descriptorKept: { readonly fd: number; };
   descriptorClosed: { readonly fd: number; };
+  pollDescriptors: { };
+  unsignalledDescriptors: { readonly exportCount: number; readonly exports: Pointee<readonly number[]>; };
 }
 

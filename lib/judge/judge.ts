@@ -1,5 +1,6 @@
 /** Hands each call, struct and event to the rules that asked for it, and to no others. */
 
+import type { MemoryEvents } from "../analysis/shared-memory.ts";
 import type { Call, CommandName, Evidence } from "../core/call.ts";
 import type { ApiObject } from "../core/objects.ts";
 import { recordTypes } from "../generated/decoders.ts";
@@ -44,6 +45,8 @@ const EVENTS = [
   "returned",
   "heldHandles",
   "stall",
+  "race",
+  "ownership",
 ] as const satisfies readonly (keyof Events)[];
 
 /** The handlers that apply during one command. */
@@ -113,7 +116,11 @@ export class Judge extends ImplicitChecker {
     else this.turnTo(call).returned(call);
   }
 
-  announce<Name extends "heldHandles" | "stall">(name: Name, subject: Subjects[Name], call: Call): void {
+  announce<Name extends "heldHandles" | "stall" | keyof MemoryEvents>(
+    name: Name,
+    subject: Subjects[Name],
+    call: Call,
+  ): void {
     this.turnTo(call)[name](subject);
   }
 
@@ -189,6 +196,8 @@ export class Judge extends ImplicitChecker {
       returned: of("returned"),
       heldHandles: of("heldHandles"),
       stall: of("stall"),
+      race: of("race"),
+      ownership: of("ownership"),
       structs: walkedStructs.map((struct, i) =>
         lazily(struct, (dispatch) => {
           plan.structs[i] = dispatch;

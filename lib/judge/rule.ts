@@ -1,5 +1,6 @@
 /** What a rule is. Ours and users' are the same. */
 
+import type { MemoryEvents } from "../analysis/shared-memory.ts";
 import type { Stall } from "../analysis/stall.ts";
 import type { Call, CommandName, Evidence } from "../core/call.ts";
 import type { ApiObject } from "../core/objects.ts";
@@ -53,7 +54,7 @@ export interface TracedTransfer extends Transfer {
 }
 
 /** What a rule can ask to see, besides commands and structs. */
-export interface Events extends OperationEvents {
+export interface Events extends OperationEvents, MemoryEvents {
   transfer: TracedTransfer;
   /** The call has returned, and `call.result` is set. */
   returned: Call;

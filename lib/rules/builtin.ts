@@ -2,6 +2,8 @@ import type { Rule } from "../judge/rule.ts";
 import { creationRules } from "./lifetime/creation.ts";
 import { inUseRules } from "./lifetime/in-use.ts";
 import { leakRules } from "./lifetime/leaks.ts";
+import { ownershipRules } from "./memory/ownership.ts";
+import { raceRules } from "./memory/races.ts";
 import { binaryRules } from "./semaphores/binary.ts";
 import { timelineOrderRules } from "./semaphores/timeline-order.ts";
 import { timelineRangeRules } from "./semaphores/timeline-range.ts";
@@ -36,7 +38,9 @@ export const builtinRules: readonly Rule[] = [
   importRules,
   inUseRules,
   leakRules,
+  ownershipRules,
   queueRules,
+  raceRules,
   sciSyncRules,
   semaphoreTypeRules,
   stageRules,

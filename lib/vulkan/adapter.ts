@@ -80,6 +80,7 @@ export class VulkanAdapter implements Adapter, World {
   note({ name, args }: Note, thread: Thread): boolean {
     const { process, notes } = thread;
     if (name === "externalProperties") process.devices.get(args.device)?.describeHandleType(args);
+    else if (name === "unsignalledDescriptors") thread.notes = { ...notes, unsignalled: args.exports ?? [] };
     else if (name === "deviceInfo") thread.notes = { ...notes, device: args };
     else if (name !== "counterValue") return false;
     else if (notes?.counters === undefined) thread.notes = { ...notes, counters: [args] };
@@ -98,7 +99,8 @@ export class VulkanAdapter implements Adapter, World {
     return call;
   }
 
-  noted(call: Call, { counters = [] }: CallNotes): void {
+  noted(call: Call, { counters = [], unsignalled }: CallNotes): void {
+    if (unsignalled !== undefined) this.exports.foundUnsignalled(unsignalled, call);
     for (const { semaphore, value } of counters) {
       const state = call.device?.semaphores.get(semaphore)?.payload.state;
       if (!state?.counts) continue;

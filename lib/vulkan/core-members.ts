@@ -19,6 +19,8 @@ declare module "../core/call.ts" {
 
   interface CallNotes {
     device?: NoteArguments["deviceInfo"];
+    /** The numbers of the exports whose sync descriptors are still unsignalled. */
+    unsignalled?: readonly number[];
     counters?: NoteArguments["counterValue"][];
   }
 }

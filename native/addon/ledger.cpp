@@ -37,6 +37,15 @@ void Ledger::MakeRoom(std::deque<Entry>& pool) {
   pool.erase(closed == recent ? pool.begin() : closed);
 }
 
+std::vector<uint32_t> Ledger::Unsignalled() {
+  std::vector<uint32_t> numbers;
+  for (Entry& entry : pools_[1]) {
+    entry.signalled = entry.signalled || !entry.object->IsUnsignalled();
+    if (!entry.signalled) numbers.push_back(entry.number);
+  }
+  return numbers;
+}
+
 void Ledger::Depart(uint32_t process) {
   for (std::deque<Entry>& pool : pools_) {
     for (Entry& entry : pool) entry.held = entry.held && entry.process != process;

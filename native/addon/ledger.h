@@ -20,6 +20,8 @@ class Ledger {
   HandleFacts Examine(uint32_t process, Connection& connection, const Offer& offer);
   // The numbers of the exports whose handles the process still holds.
   std::vector<uint32_t> Audit(uint32_t process, const Connection& connection);
+  // The numbers of the exports whose sync descriptors are still unsignalled.
+  std::vector<uint32_t> Unsignalled();
 
   // The process has ended, and its handles with it. Their objects may still be imported.
   void Depart(uint32_t process);
@@ -37,6 +39,7 @@ class Ledger {
     // False once the process is known to have let go of this handle.
     bool held;
     std::unique_ptr<SystemObject> object;
+    bool signalled = false;
   };
 
   static void MakeRoom(std::deque<Entry>& pool);

@@ -64,6 +64,7 @@ void Merger::AddNote(FrameHeader header, Values... arguments) {
 void Merger::Admit(std::unique_ptr<Connection> connection) {
   if (connection->Memory() != nullptr) {
     peers_.push_back(std::make_unique<Peer>(++last_number_, std::move(connection)));
+    peers_.back()->memory.descriptors_pending.store(descriptors_pending_ ? 1 : 0, std::memory_order_relaxed);
   } else {
     AddNote<record::processGone>(NoteHeader(++last_number_, Now()), connection->Refusal().c_str());
   }
@@ -130,7 +131,9 @@ int64_t Merger::Fill(uint8_t* out, size_t capacity, std::vector<Waiter>& waiters
       Audit(*peer, header);
       continue;
     }
-    if (header.record > record::tick::kId || !Intercept(*peer, header)) {
+    if (header.record == record::pollDescriptors::kId) {
+      PollDescriptors(header);
+    } else if (header.record > record::tick::kId || !Intercept(*peer, header)) {
       std::memcpy(out + used, &header, sizeof header);
       std::memcpy(out + used + sizeof header, peer->reader.Front() + sizeof header, header.size - sizeof header);
       used += header.size;
@@ -153,12 +156,24 @@ bool Merger::Intercept(Peer& peer, const FrameHeader& header) {
   if (offer->role == HANDLE_EXPORTED && ++peer.exports % kExportsPerAudit == 0) Audit(peer, header);
   const HandleFacts facts = ledger_.Examine(peer.number, *peer.connection, *offer);
   AddNote<record::handleFacts>(header, facts.state, facts.type_name.c_str(), facts.object, facts.export_number);
+  if (offer->role == HANDLE_EXPORTED && offer->kind == HANDLE_SYNC_FD) SetDescriptorsPending(true);
   return true;
 }
 
 void Merger::Audit(Peer& peer, const FrameHeader& cause) {
   const std::vector<uint32_t> held = ledger_.Audit(peer.number, *peer.connection);
   if (!held.empty()) AddNote<record::handleAudit>(cause, static_cast<uint32_t>(held.size()), held.data());
+}
+
+void Merger::PollDescriptors(const FrameHeader& cause) {
+  const std::vector<uint32_t> numbers = ledger_.Unsignalled();
+  if (numbers.empty()) return SetDescriptorsPending(false);
+  AddNote<record::unsignalledDescriptors>(cause, static_cast<uint32_t>(numbers.size()), numbers.data());
+}
+
+void Merger::SetDescriptorsPending(bool pending) {
+  if (std::exchange(descriptors_pending_, pending) == pending) return;
+  for (const auto& peer : peers_) peer->memory.descriptors_pending.store(pending ? 1 : 0, std::memory_order_relaxed);
 }
 
 void Merger::EndRound() {

@@ -56,6 +56,8 @@ class Merger {
   Peer* Earliest(FrameHeader& header);
   bool Intercept(Peer& peer, const FrameHeader& header);
   void Audit(Peer& peer, const FrameHeader& cause);
+  void PollDescriptors(const FrameHeader& cause);
+  void SetDescriptorsPending(bool pending);
   void EndRound();
   template <typename Note, typename... Values>
   void AddNote(FrameHeader header, Values... arguments);
@@ -65,6 +67,7 @@ class Merger {
   uint32_t last_number_ = 0;
   bool in_round_ = false;
   bool tick_ = false;
+  bool descriptors_pending_ = false;
   uint64_t round_time_ = 0;
   uint64_t next_sweep_ = 0;
   // The notes that go out ahead of the next frame.

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <linux/kcmp.h>
 #include <linux/magic.h>
+#include <poll.h>
 #include <sys/stat.h>
 #include <sys/statfs.h>
 #include <sys/syscall.h>
@@ -28,6 +29,11 @@ class OpenFile final : public SystemObject {
     if (device_ != other.device_ || inode_ != other.inode_) return false;
     return inode_is_unique_ || SharesFileWith(getpid(), other.fd_.Get()) ||
            fcntl(fd_.Get(), kQueryDuplicate, other.fd_.Get()) == 1;
+  }
+
+  bool IsUnsignalled() const override {
+    pollfd watched{fd_.Get(), POLLIN, 0};
+    return poll(&watched, 1, 0) == 0;
   }
 
   bool IsHeldBy(pid_t pid, int fd) const {

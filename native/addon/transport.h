@@ -25,6 +25,8 @@ class SystemObject {
   virtual ~SystemObject() = default;
   // True only if that is certain.
   virtual bool IsSameAs(const SystemObject& other) const = 0;
+  // Of a sync descriptor. True only if that is certain.
+  virtual bool IsUnsignalled() const { return false; }
 };
 
 struct Examination {

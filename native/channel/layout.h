@@ -104,6 +104,8 @@ struct SharedMemory {
   alignas(128) std::atomic<uint32_t> policy;
   // Checker, relaxed. By record number: no rule looks at this command, so waiting for its verdict is pointless.
   std::atomic<uint8_t> unjudged[kMaxRecordTypes];
+  // Checker, relaxed. A sync descriptor that some process has exported may still be unsignalled.
+  std::atomic<uint32_t> descriptors_pending;
   Slot slots[kSlotCount];
   alignas(128) uint8_t ring[kRingSize];
 };

@@ -1952,8 +1952,20 @@ struct descriptorClosed {
     out.Scalar(fd);
   }
 };
+struct pollDescriptors {
+  static constexpr uint16_t kId = 83;
+  static void Arguments([[maybe_unused]] Encoder& out) {
+  }
+};
+struct unsignalledDescriptors {
+  static constexpr uint16_t kId = 84;
+  static void Arguments([[maybe_unused]] Encoder& out, uint32_t exportCount, const uint32_t* exports) {
+    out.Scalar(exportCount);
+    out.Scalars(exports, exportCount);
+  }
+};
 
-inline constexpr size_t kCount = 83;
+inline constexpr size_t kCount = 85;
 
 template <typename... Command>
 struct List {};

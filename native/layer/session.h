@@ -42,6 +42,7 @@ class Session {
   Sites& CallSites() { return sites_; }
   uint32_t Policy() const { return memory_.policy.load(std::memory_order_relaxed); }
   bool IsJudged(uint16_t record) const { return memory_.unjudged[record].load(std::memory_order_relaxed) == 0; }
+  bool HasPendingDescriptors() const { return memory_.descriptors_pending.load(std::memory_order_relaxed) != 0; }
   // Whether the policy is not known until the checker has read the settings.
   bool AwaitsPolicy() const { return awaits_policy_; }
 

@@ -88,6 +88,8 @@ export const records: readonly string[] = [
   "waitChanged",
   "descriptorKept",
   "descriptorClosed",
+  "pollDescriptors",
+  "unsignalledDescriptors",
 ];
 
 /** The structs that are decoded when found in a pNext chain. Of any other, only the sType is kept. */

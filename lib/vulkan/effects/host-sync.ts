@@ -2,13 +2,15 @@
 
 import type { Call } from "../../core/call.ts";
 import type { Payload } from "../../core/payload.ts";
-import { clearSignal, distrust, expose, finish, reach, share, signalFromHost, waitIdle } from "../../core/progress.ts";
+import { clearSignal, distrust, finish, glimpse, reach, share, signalFromHost, waitIdle } from "../../core/progress.ts";
 import type { Operation } from "../../core/work.ts";
 import { VK_SEMAPHORE_WAIT_ANY_BIT } from "../../generated/enums.ts";
 import type { U64, VkSemaphoreWaitInfo } from "../../generated/types.ts";
 import type { Device } from "../state/device.ts";
 import type { Fence } from "../state/resources.ts";
 import { type Effects, NONE } from "./effect.ts";
+
+const MAY_HAVE_SEEN = "ended a wait that does not tell which work had finished";
 
 /** Also what an export that copies does to a fence. */
 export function resetFence(fence: Fence, call: Call): void {
@@ -27,19 +29,19 @@ interface Awaited {
 function sawFence({ payload, before, signalCount }: Awaited, call: Call): void {
   const signal = before ?? payload.signal;
   // Of several signals that were submitted during the wait, it need not have been the last that ended it.
-  if (before === undefined && payload.signalCount > signalCount + 1) expose(signal?.batch);
+  if (before === undefined && payload.signalCount > signalCount + 1) glimpse(signal?.batch, call.that(MAY_HAVE_SEEN));
   else if (signal !== undefined) finish(signal.batch);
   else if ((payload.clearedBy?.number ?? 0) < call.number) distrust(payload, call);
 }
 
-function sawAnyFence(fences: readonly Awaited[]): void {
+function sawAnyFence(fences: readonly Awaited[], call: Call): void {
   if (fences.some(({ before, payload }) => before?.batch.finished && !payload.shared)) return;
   const candidates = fences.flatMap(({ before, payload }) => {
     const signal = before ?? payload.signal;
     return payload.shared || signal?.batch.resolved ? [signal] : [];
   });
   if (candidates.length === 1) finish(candidates[0]?.batch);
-  else for (const signal of candidates) expose(signal?.batch);
+  else for (const signal of candidates) glimpse(signal?.batch, call.that(MAY_HAVE_SEEN));
 }
 
 function waitForFences(handles: readonly U64[], all: boolean, call: Call, device: Device): void {
@@ -51,7 +53,7 @@ function waitForFences(handles: readonly U64[], all: boolean, call: Call, device
   }
   call.settle = (succeeded) => {
     if (!succeeded) return;
-    if (!all && fences.length > 1) sawAnyFence(fences);
+    if (!all && fences.length > 1) sawAnyFence(fences, call);
     else for (let i = 0; i < fences.length; i++) sawFence(fences[i] as Awaited, call);
   };
 }
@@ -67,7 +69,7 @@ function waitedForAny(info: VkSemaphoreWaitInfo, call: Call, device: Device): vo
   const possible = waits.filter(({ payload, value }) => payload.shared || payload.promised >= value);
   for (const { payload, value } of possible) {
     if (possible.length === 1) reach(payload, value, call);
-    else if (payload.value < value) expose(payload.signals.atLeast(value)?.batch);
+    else if (payload.value < value) glimpse(payload.signals.atLeast(value)?.batch, call.that(MAY_HAVE_SEEN));
   }
 }
 

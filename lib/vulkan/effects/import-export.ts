@@ -2,7 +2,7 @@
 import type { Call } from "../../core/call.ts";
 import { Payload } from "../../core/payload.ts";
 import { Binary, Counting } from "../../core/payload-state.ts";
-import { clearSignal, expose, makeRewindable, share } from "../../core/progress.ts";
+import { clearSignal, glimpse, makeRewindable, share } from "../../core/progress.ts";
 import { settledSignal } from "../../core/work.ts";
 import { Export } from "../state/export-registry.ts";
 import { Semaphore, type SyncObject } from "../state/resources.ts";
@@ -23,7 +23,7 @@ function exportPayload(transfer: Transfer, object: SyncObject, call: Call, world
     return;
   }
   // The descriptor takes the signal with it, as a wait or a reset would, and may be waited on out of our sight.
-  expose(payload.signal?.batch);
+  exported.glimpse = glimpse(payload.signal?.batch, exported.evidence);
   if (object instanceof Semaphore) {
     object.uses = object.uses.filter((use) => use !== payload.signal);
     object.temporary = undefined;
@@ -40,6 +40,7 @@ function importedPayload(transfer: Transfer, object: SyncObject, call: Call, ori
     const copy = new Payload(call, new Binary());
     copy.references = 0;
     copy.state.signal = origin?.signal ?? settledSignal(call, object, copy);
+    if (origin?.glimpse) origin.glimpse.accountedFor = true;
     if (origin?.signal === undefined) copy.state.signal.unseen = transfer.handle !== -1;
     return copy;
   }

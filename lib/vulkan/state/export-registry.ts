@@ -8,7 +8,7 @@ import { KeyedMutex } from "../../core/objects.ts";
 import { keyOfName, type Origin, type Origins } from "../../core/origins.ts";
 import type { Payload } from "../../core/payload.ts";
 import { share } from "../../core/progress.ts";
-import type { Operation } from "../../core/work.ts";
+import type { Glimpse, Operation } from "../../core/work.ts";
 import * as Vk from "../../generated/enums.ts";
 import type { U64, VkImportMemoryWin32HandleInfoKHR } from "../../generated/types.ts";
 import { handleTypesOf } from "./handle-types.ts";
@@ -23,6 +23,8 @@ export class Export implements Origin {
   readonly handleTypes: number;
   /** The signal that a sync descriptor carries. */
   readonly signal: Operation | undefined;
+  /** How that signal's batch shows through the descriptor. */
+  glimpse: Glimpse | undefined = undefined;
   /** The object had been exported as this type before. */
   readonly repeated: boolean;
 
@@ -68,6 +70,14 @@ export class Exports {
   /** The exports whose handles are still open. */
   held(numbers: readonly number[]): Export[] {
     return this.origins.held(numbers).filter((origin) => origin instanceof Export);
+  }
+
+  /** The sync descriptors of these exports were still unsignalled when `call` began. */
+  foundUnsignalled(numbers: readonly number[], call: Call): void {
+    for (const number of numbers) {
+      const glimpse = ofSyncObject(this.origins.numbered(number))?.glimpse;
+      if (glimpse !== undefined) glimpse.pendingAt = call.number;
+    }
   }
 
   add(exported: Export, transfer: Transfer): void {

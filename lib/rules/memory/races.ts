@@ -1,0 +1,97 @@
+/** Accesses to shared memory that nothing orders. How sure a finding is depends on what could have happened out of our sight. */
+import { missingWaitOf } from "../../analysis/missing-wait.ts";
+import type { Race } from "../../analysis/races.ts";
+import type { Evidence } from "../../core/call.ts";
+import type { Operation } from "../../core/work.ts";
+import { describeAccess, describeActor, evidenceOf, objectsOf, sharingOf } from "../../judge/access-phrases.ts";
+import { defineRule, type Rule, type RuleContext } from "../../judge/rule.ts";
+
+const WAIT =
+  "Signal a semaphore after the one access, and have the other side wait for that very signal. With a timeline, wait for this frame's value, not the previous frame's.";
+
+function describeSignal({ object, payload, value }: Operation): string {
+  return payload?.counts ? `${object} to reach ${value}` : String(object);
+}
+
+function adviceOn({ earlier, later }: Race): [sentence: string, evidence: Evidence[]] {
+  const missing = missingWaitOf(earlier.batch, later.batch);
+  if (missing === undefined) return ["No signal follows the other access, so there is nothing to wait for.", []];
+  const { signal, tooLow } = missing;
+  if (tooLow === undefined) return [`A wait for ${describeSignal(signal)} is missing.`, [signal.evidence]];
+  const sentence = signal.payload?.counts
+    ? `The wait for ${describeSignal(tooLow)} is too low: it would have to be for ${signal.value}.`
+    : `The wait for ${tooLow.object} takes an earlier signal than the one that follows the access.`;
+  return [sentence, [tooLow.evidence, signal.evidence]];
+}
+
+function describeRace({ earlier, later }: Race): string {
+  return `${describeActor(later)} ${describeAccess(later.access)}, and ${describeActor(earlier)} ${describeAccess(earlier.access)}.`;
+}
+
+function usesOf({ earlier, later }: Race): Evidence[] {
+  return [...evidenceOf(later), ...evidenceOf(earlier), ...sharingOf(earlier, later)];
+}
+
+function reportRace(race: Race, { report }: RuleContext): void {
+  const { earlier, later, certain, hiddenOrder } = race;
+  if (hiddenOrder.kind === "possible") return;
+  const [advice, evidence] = adviceOn(race);
+  const order = {
+    impossible: "It is the same memory, and nothing orders the two.",
+    disproved: "It is the same memory, nothing orders the two, and the other had not finished.",
+    unlikely: "It is the same memory, and nothing orders the two, unless a party of which there is no sign does.",
+  }[hiddenOrder.kind];
+  const doubt = certain ? "" : " They may touch different parts of it.";
+  report("", `${describeRace(race)} ${order}${doubt} ${advice}`, {
+    at: later.batch.call,
+    severity: certain && hiddenOrder.kind !== "unlikely" ? "error" : "warning",
+    objects: objectsOf(later, earlier),
+    related: [...usesOf(race), ...evidence, hiddenOrder.kind === "disproved" ? hiddenOrder.proof : undefined],
+  });
+}
+
+function bothWrite({ earlier, later }: Race): boolean {
+  return earlier.access.kind === "write" && later.access.kind === "write";
+}
+
+export const raceRules: Rule[] = [
+  defineRule({
+    id: "RACE-read-write",
+    summary: "A read of shared memory must be ordered with each write to the same part of it from another queue.",
+    fix: WAIT,
+    on: {
+      race(race, context) {
+        if (!bothWrite(race)) reportRace(race, context);
+      },
+    },
+  }),
+  defineRule({
+    id: "RACE-write-write",
+    summary: "Two queues that write the same part of shared memory must be ordered. A change of layout is a write.",
+    fix: WAIT,
+    on: {
+      race(race, context) {
+        if (bothWrite(race)) reportRace(race, context);
+      },
+    },
+  }),
+  defineRule({
+    id: "RACE-outside",
+    severity: "info",
+    summary:
+      "Two accesses to shared memory have no order that we can see, but a party out of our sight could give them one.",
+    fix: "Bring that party into sight: check its process with the same checker, or describe its work through vk_interlock.h.",
+    on: {
+      race(race, { report }) {
+        const { earlier, later, hiddenOrder } = race;
+        if (hiddenOrder.kind !== "possible") return;
+        const message = `${describeRace(race)} It is the same memory. Nothing that we saw orders the two, but something out of our sight may.`;
+        report("", message, {
+          at: later.batch.call,
+          objects: objectsOf(later, earlier),
+          related: [...usesOf(race), hiddenOrder.sign],
+        });
+      },
+    },
+  }),
+];
