@@ -29,6 +29,8 @@ export class Process {
   readonly number: number;
   readonly pid: number;
   readonly executable: string;
+  /** Undefined if the system did not tell, and in a trace of format 1. */
+  commandLine: string | undefined = undefined;
   calls = 0;
   state: "running" | "exiting" | "exited" | "died" = "running";
   /** The model's clock when it last finished a call, other than a fruitless wait. */

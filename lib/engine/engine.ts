@@ -219,8 +219,8 @@ export class Engine {
   }
 }
 
-function summaryOf({ pid, executable, calls }: Process): ProcessSummary {
-  return { pid, name: executable, calls };
+function summaryOf({ pid, executable, calls, commandLine }: Process): ProcessSummary {
+  return { pid, name: executable, calls, ...(commandLine && { commandLine }) };
 }
 
 function decodedCall({ number, name, type, process, thread, arguments: args }: Call): DecodedCall {

@@ -128,6 +128,7 @@ export class Findings {
       message,
       location,
       ...own,
+      ...(call.process.commandLine && { commandLine: call.process.commandLine }),
       objects: [...new Set(queue ? [...objects, queue] : objects)].map(({ handleType, handle, name }) => ({
         type: handleType,
         handle: hex(handle),

@@ -1,5 +1,6 @@
 /** Decodes frames, and hands each to the engine. A process whose frames make no sense is dropped, and the others go on. */
 import type { ProcessControl } from "../capture/channel.ts";
+import { commandLineOf } from "../capture/command-line.ts";
 import * as Frame from "../capture/frame.ts";
 import { MalformedRecord, RecordReader } from "../capture/reader.ts";
 import type { CommandName, CommandType, Note } from "../core/call.ts";
@@ -101,6 +102,7 @@ export class FrameReader {
     const { process, notes } = thread;
     const { engine } = this;
     if (name === "layerSetting") engine.settings.addLayerSetting(process, args);
+    else if (name === "commandLine") process.commandLine = commandLineOf(args.text);
     else if (name === "callSite") engine.sites.define(process, args.site & 0xffff, args.frames?.slice(0, 64) ?? []);
     else if (name === "processExit") engine.exit(thread);
     else if (name === "handleFacts") thread.notes = { ...notes, handle: args };

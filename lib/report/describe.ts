@@ -44,6 +44,15 @@ export function describeRelated(related: RelatedCall, finding: Finding): string 
   return `${related.function}()${where} ${related.message}`;
 }
 
+const COMMAND_LENGTH = 300;
+
+/** A long command line loses its middle: its start names the program, and its end often names the test. */
+export function describeCommand(line: string): string {
+  const letters = [...line];
+  if (letters.length <= COMMAND_LENGTH) return line;
+  return [...letters.slice(0, COMMAND_LENGTH / 2), " … ", ...letters.slice(-COMMAND_LENGTH / 2)].join("");
+}
+
 /** `2 errors, 1 warning in 40 calls of 1 process` */
 export function describeTotals({ findings, processes }: Report): string {
   const totals = SEVERITIES.flatMap((severity) => {

@@ -60,6 +60,8 @@ export interface Finding extends CallReference {
   url?: string;
   /** The debug labels that were open on the call's queue, innermost first. */
   labels?: string[];
+  /** That of its process. Among the processes of a test runner, it tells which test this was. */
+  commandLine?: string;
 }
 
 export interface ProcessSummary {
@@ -68,6 +70,7 @@ export interface ProcessSummary {
   name: string;
   /** The number of Vulkan calls that were checked. */
   calls: number;
+  commandLine?: string;
 }
 
 export interface Report {

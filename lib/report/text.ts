@@ -4,6 +4,7 @@ import { lazyLibrary } from "../common/lazy.ts";
 import {
   bySeverity,
   describeCall,
+  describeCommand,
   describeFrame,
   describeObject,
   describeRelated,
@@ -56,6 +57,7 @@ export function formatFinding(finding: Finding, options: TextOptions): string {
     paint("bold", printable(describeCall(finding))),
     `  ${printable(finding.message)}`,
     ...section("Call:", [origin, ...stackLines(finding)]),
+    ...section("Command:", finding.commandLine ? [describeCommand(finding.commandLine)] : []),
     ...section("Objects:", finding.objects.map(describeObject)),
     ...section("Labels:", finding.labels?.map((label) => `"${label}"`) ?? []),
     ...section("Related:", related),
@@ -76,9 +78,11 @@ export function formatSummary(report: Report, options: TextOptions): string {
   const totals = `vk-interlock: ${describeTotals(report)}`;
   const worst = findings[0]?.severity ?? (report.complete ? undefined : "warning");
   const countWidth = findings.reduce((width, { count }) => Math.max(width, String(count).length), 0);
-  const rows = findings.map(({ severity, count, id, function: command, site }) => {
+  const rows = findings.flatMap(({ severity, count, id, function: command, site, commandLine }) => {
     const what = printable(`${id} in ${command}()${site ? ` at ${describeFrame(site)}` : ""}`);
-    return `  ${paint(STYLES[severity], severity.padEnd(7))} ${String(count).padStart(countWidth)}x ${what}`;
+    const row = `  ${paint(STYLES[severity], severity.padEnd(7))} ${String(count).padStart(countWidth)}x ${what}`;
+    if (!commandLine || report.processes.length < 2) return [row];
+    return [row, `${" ".repeat(countWidth + 12)}${paint("dim", "of")} ${printable(describeCommand(commandLine))}`];
   });
   return [
     paint(worst ? STYLES[worst] : "green", report.complete ? `${totals}.` : `${totals}, but the check is incomplete.`),

@@ -25,6 +25,8 @@ uint32_t ProcessId();
 uint32_t ThreadId();
 std::string ExecutablePath();
 std::string WorkingDirectory();
+// No more than `limit` bytes of it, as the system has it: words that each end with a zero byte, or one line.
+std::string CommandLine(size_t limit);
 // Every variable, as `NAME=value`.
 std::vector<std::string> Environment();
 // Empty if it is not set.

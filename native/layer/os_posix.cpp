@@ -42,6 +42,14 @@ std::string WorkingDirectory() {
   return getcwd(path, sizeof path) != nullptr ? path : ".";
 }
 
+std::string CommandLine(size_t limit) {
+  const Descriptor file(open("/proc/self/cmdline", O_RDONLY | O_CLOEXEC));
+  std::string bytes(limit, '\0');
+  const ssize_t size = file ? read(file.Get(), bytes.data(), bytes.size()) : 0;
+  bytes.resize(size > 0 ? static_cast<size_t>(size) : 0);
+  return bytes;
+}
+
 std::vector<std::string> Environment() {
   std::vector<std::string> variables;
   for (char** entry = environ; entry != nullptr && *entry != nullptr; ++entry) variables.emplace_back(*entry);

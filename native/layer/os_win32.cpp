@@ -53,6 +53,8 @@ std::string WorkingDirectory() {
   return TextFrom([](wchar_t* path, DWORD size) { return GetCurrentDirectoryW(size, path); });
 }
 
+std::string CommandLine(size_t limit) { return Narrow(GetCommandLineW()).substr(0, limit); }
+
 std::vector<std::string> Environment() {
   std::vector<std::string> variables;
   wchar_t* block = GetEnvironmentStringsW();

@@ -126,6 +126,9 @@ bool SendProcessInfo(Session& session) {
                                     static_cast<uint32_t>(variables.size()), Pointers(variables).data(),
                                     file ? path.c_str() : nullptr, static_cast<uint32_t>(bytes.size()),
                                     reinterpret_cast<const uint8_t*>(bytes.data()), VkBool32{os::HasConsole()});
+  const std::string command = os::CommandLine(Encoder::kMaxTextLength);
+  session.Send<record::commandLine>(static_cast<uint32_t>(command.size()),
+                                    reinterpret_cast<const uint8_t*>(command.data()));
   return file || !os::HasConsole() || std::any_of(variables.begin(), variables.end(), MayChangePolicy);
 }
 

@@ -90,6 +90,7 @@ export const records: readonly string[] = [
   "descriptorClosed",
   "pollDescriptors",
   "unsignalledDescriptors",
+  "commandLine",
 ];
 
 /** The structs that are decoded when found in a pNext chain. Of any other, only the sType is kept. */

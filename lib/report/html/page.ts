@@ -50,6 +50,7 @@ function section(finding: Finding, number: number, picture: Markup): Markup {
     <figure tabindex="0">${picture}</figure>
     <dl>
       ${fact("Call", html`#${formatCount(finding.call)} in process ${finding.pid}, thread ${finding.thread}${stack(finding)}`)}
+      ${fact("Command", finding.commandLine && codeList([finding.commandLine]))}
       ${fact("Objects", codeList(finding.objects.map(describeObject)))}${fact("Labels", codeList(finding.labels ?? []))}
       ${fact("Related", chain.length > 0 && html`<ol>${chain}</ol>`)}
     </dl></article>`;
@@ -75,8 +76,8 @@ export function renderPage(report: Report, pictureOf: (finding: Finding) => Mark
   const policy = `default-src 'none'; style-src 'sha256-${styleHash}'; base-uri 'none'; form-action 'none'`;
   const verdict = findings[0]?.severity ?? (report.complete ? "clean" : "warning");
   const processes = report.processes.map(
-    ({ name, pid, calls }) =>
-      html`<li title="${name}"><b>${baseName(name)}</b> process ${pid}, ${formatCount(calls)} ${calls === 1 ? "call" : "calls"}</li>`,
+    ({ name, pid, calls, commandLine }) =>
+      html`<li title="${commandLine ?? name}"><b>${baseName(name)}</b> process ${pid}, ${formatCount(calls)} ${calls === 1 ? "call" : "calls"}</li>`,
   );
   const incomplete = html`<aside class="warning"><b>The check is incomplete.</b>
     <ul>${report.reasons.map((reason) => html`<li>${reason}</li>`)}</ul></aside>`;

@@ -50,7 +50,7 @@ h2 { display: flex; gap: 12px; align-items: center; font-size: 15px; }
 .message { font-size: 17px; }
 .fix { margin-top: 6px; } .fix b { margin-right: 10px; color: var(--clean); }
 figure { margin: 16px -14px 16px 0; overflow-x: auto; }
-dl { display: grid; grid-template-columns: 66px minmax(0, 1fr); gap: 6px 0; font-size: 14px; }
+dl { display: grid; grid-template-columns: 78px minmax(0, 1fr); gap: 6px 0; font-size: 14px; }
 dt, .site, footer { color: var(--soft); }
 .site, .item { display: block; } summary { cursor: pointer; } summary .site { display: inline; }
 details > .site { padding-left: 28px; }
