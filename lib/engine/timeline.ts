@@ -97,6 +97,7 @@ export class Timeline {
         pid: call.process.pid,
         queue: this.numberOf(queue ?? call.target ?? call),
         queueLabel: queue ? String(queue) : "Presentation engine",
+        device: (queue?.creation ?? call).target?.toString(),
         time: this.time,
         waits: this.points(batch, "wait"),
         signals: this.points(batch, "signal"),

@@ -39,6 +39,8 @@ export type TimelineEvent =
       /** Names the queue throughout the run. */
       queue: number;
       queueLabel: string;
+      /** The label of the queue's device, if it has one. */
+      device?: string;
       time: number;
       waits: SyncPoint[];
       signals: SyncPoint[];

@@ -4,39 +4,61 @@ import { baseName } from "../describe.ts";
 import type { Finding, ProcessSummary } from "../finding.ts";
 import { drawArrows } from "./arrows.ts";
 import { cardsOf, type SyncLine } from "./cards.ts";
-import { type Box, centre, type Lane, type Layout, layOut, METRICS } from "./layout.ts";
+import { Labels } from "./labels.ts";
+import { type Box, centre, type Lane, type Layout, layOut, METRICS, PAGE_WIDTH } from "./layout.ts";
 import { type Content, html, type Markup } from "./markup.ts";
-import { formatCount, formatDuration, shortNames } from "./phrases.ts";
+import { formatCount, formatDuration } from "./phrases.ts";
 import type { Ending, Scene } from "./scene.ts";
 
 const STUCK_FOOTER = 64;
 const STUCK_LABEL_WIDTH = 144;
+/** A picture that has to shrink further than this can be switched to its full size. */
+const LEGIBLE_SCALE = 0.8;
+const OVERHANG = METRICS.gap / 2 - 4;
 
 function island(x: number, y: number, width: number, height: number, content: Content): Markup {
   return html`<foreignObject x="${x}" y="${y}" width="${width}" height="${height}">${content}</foreignObject>`;
 }
 
+function drawLabel(label: string, labels: Labels, prefix = ""): Markup {
+  const { text, digits } = labels.short(label);
+  return html`<span>${text.startsWith('"') && prefix}${text}</span>${digits && html`<code>${digits}</code>`}`;
+}
+
+/** The left edge and the width of some lanes side by side. */
+function extent(lanes: readonly Lane[], overhang: number): [number, number] {
+  const left = Math.min(...lanes.map(({ x }) => x)) - overhang;
+  return [left, Math.max(...lanes.map(({ x, width }) => x + width)) + overhang - left];
+}
+
+/** A bracket over the queues of each device. */
+function drawDevices(lanes: readonly Lane[], header: number, labels: Labels): Markup[] {
+  return [...new Set(lanes.flatMap(({ device }) => device ?? []))].map((device) => {
+    const [left, width] = extent(lanes.filter((lane) => lane.device === device), OVERHANG / 2);
+    const caption = html`<div class="device" title="${device}">${drawLabel(device, labels, "device ")}</div>`;
+    return island(left, header - 30 - METRICS.devices - 2, width, METRICS.devices + 8, caption);
+  });
+}
+
 function drawProcess(
   pid: number,
-  lanes: readonly Lane[],
+  { lanes, header }: Layout,
   processes: readonly ProcessSummary[],
   height: number,
+  labels: Labels,
 ): Markup {
   const own = lanes.filter((lane) => lane.pid === pid);
-  const overhang = METRICS.gap / 2 - 4;
-  const left = Math.min(...own.map(({ x }) => x)) - overhang;
-  const width = Math.max(...own.map((lane) => lane.x + lane.width)) + overhang - left;
+  const [left, width] = extent(own, OVERHANG);
   const path = processes.find((process) => process.pid === pid)?.name ?? "";
   const name = html`<div class="process" title="${path}"><b>${baseName(path)}</b> <span>process ${pid}</span></div>`;
   const heads = own.map((lane) => {
-    const label = shortNames(lane.label);
-    const caption = label === lane.label ? label : `queue ${label}`;
-    const head = html`<div class="lane ${lane.kind}" title="${lane.label}"><span>${caption}</span></div>`;
-    return html`<path class="life ${lane.kind}" d="M${centre(lane)} ${METRICS.header - 6}V${height - 6}"/>
-      ${island(lane.x - overhang, METRICS.header - 30, lane.width + 2 * overhang, 24, head)}`;
+    const caption = drawLabel(lane.label, labels, "queue ");
+    const head = html`<div class="lane ${lane.kind}" title="${lane.label}"><p>${caption}</p></div>`;
+    return html`<path class="life ${lane.kind}" d="M${centre(lane)} ${header - 6}V${height - 6}"/>
+      ${island(lane.x - OVERHANG, header - 30, lane.width + 2 * OVERHANG, 24, head)}`;
   });
   return html`<rect class="panel" x="${left}" width="${width}" height="${height}" rx="10"/>
-    ${island(left, 5, width, 24, name)}${heads}`;
+    ${island(left, 5, width, 24, name)}${drawDevices(own, header, labels)}${heads}`;
 }
 
 /** Whether the finding's field path and objects both point to this wait or signal. */
@@ -46,14 +68,14 @@ function isCulprit({ kind, point }: SyncLine, { location, objects }: Finding): b
   return side === kind && objects.some(({ handle }) => words.includes(handle));
 }
 
-function drawLine({ kind, point, unsignalled }: SyncLine, culprit: boolean): Markup {
+function drawLine({ kind, point, unsignalled }: SyncLine, culprit: boolean, labels: Labels): Markup {
   const value = point.timeline && html`<b>${kind === "wait" ? "≥" : "="} ${String(point.step)}</b>`;
   return html`<div class="sync ${kind}${(unsignalled || culprit) && " culprit"}" title="${point.label}">
-    <i>${kind === "wait" ? "waits" : "signals"}</i><span>${shortNames(point.label)}</span>${value}
+    <i>${kind === "wait" ? "waits" : "signals"}</i>${drawLabel(point.label, labels)}${value}
     ${unsignalled && html`<em>no signal</em>`}</div>`;
 }
 
-function drawCard({ card, lane, y, height, noteLines }: Box, finding: Finding): Markup {
+function drawCard({ card, lane, y, height, noteLines }: Box, finding: Finding, labels: Labels): Markup {
   const { record, role, note, place } = card;
   const result = record.result !== "VK_SUCCESS" && record.result?.replace(/^VK_(ERROR_)?/, "");
   const content = html`<div class="card ${role}" data-call="${record.call}">
@@ -62,7 +84,7 @@ function drawCard({ card, lane, y, height, noteLines }: Box, finding: Finding): 
       ${card.numbers.map((number) => html`<mark class="number">${number}</mark>`)}<b>${card.title}</b>
       ${result && html`<small title="${record.result}">${result}</small>`}
     </div>
-    ${card.lines.map((line) => drawLine(line, role === "fault" && isCulprit(line, finding)))}${card.more > 0 && html`<div class="sync"><span>and ${card.more} more</span></div>`}
+    ${card.lines.map((line) => drawLine(line, role === "fault" && isCulprit(line, finding), labels))}${card.more > 0 && html`<div class="sync"><span>and ${card.more} more</span></div>`}
     ${note && html`<div class="note lines${noteLines}" title="${note}">${note}</div>`}
     ${place && html`<div class="place">${place}</div>`}</div>`;
   return island(lane.x, y, lane.width, height, content);
@@ -107,15 +129,21 @@ export function drawDiagram(
   ending: Ending,
   processes: readonly ProcessSummary[],
 ): Markup {
-  const { lanes, boxes, skips, width, scale, bottom } = layOut(cardsOf(finding, scene, ending), finding.pid);
+  const layout = layOut(cardsOf(finding, scene, ending), finding.pid);
+  const { lanes, boxes, skips, width, bottom } = layout;
+  const labels = new Labels([
+    ...lanes.flatMap(({ label, device }) => [label, device ?? ""]),
+    ...boxes.flatMap(({ card }) => card.lines.map(({ point }) => point.label)),
+  ]);
+  const zoom = width * LEGIBLE_SCALE > PAGE_WIDTH && html`<label><input type="checkbox">Show at full size</label>`;
   const stuck = boxes.filter(({ card }) => card.stuck);
   const height = bottom + (stuck.length > 0 ? STUCK_FOOTER : 4);
-  const size = html`width="${Math.floor(width * scale)}" viewBox="0 0 ${width} ${height}"`;
+  const size = html`width="${width}" viewBox="0 0 ${width} ${height}"`;
   const isHang = finding.id.startsWith("HANG-");
   const origin = scene?.calls.get(finding.call)?.time;
-  return html`<svg ${size} role="group" aria-label="The calls around this finding">
-    ${[...new Set(lanes.map(({ pid }) => pid))].map((pid) => drawProcess(pid, lanes, processes, height))}
+  return html`${zoom}<svg ${size} role="group" aria-label="The calls around this finding">
+    ${[...new Set(lanes.map(({ pid }) => pid))].map((pid) => drawProcess(pid, layout, processes, height, labels))}
     ${skips.map((skip) => drawSkip(skip, width))}${stuck.map((box) => drawStuck(box, bottom, isHang && box.card.role === "fault" ? (scene?.time ?? 0) : 0))}
-    ${boxes.map((box) => [drawRow(box, finding, origin), drawCard(box, finding)])}
+    ${boxes.map((box) => [drawRow(box, finding, origin), drawCard(box, finding, labels)])}
     ${drawArrows(boxes, isHang)}</svg>`;
 }

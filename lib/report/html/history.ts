@@ -53,10 +53,11 @@ export class History {
   }
 
   /** Returns the call that submitted the batch. */
-  submit({ batch, call, queue, queueLabel, waits, signals }: TimelineEventOf<"batch">): CallRecord | undefined {
+  submit(event: TimelineEventOf<"batch">): CallRecord | undefined {
+    const { batch, call, queue, queueLabel, device, waits, signals } = event;
     const record = this.find(call);
     if (!record || record.batches.length >= BATCHES_PER_CALL) return record;
-    const kept: BatchRecord = { batch, queue, queueLabel, waits: capped(waits), signals: capped(signals) };
+    const kept: BatchRecord = { batch, queue, queueLabel, device, waits: capped(waits), signals: capped(signals) };
     record.batches.push(kept);
     if (this.#oldestPending.size < PENDING_BATCHES) this.#oldestPending.set(batch, record);
     else this.#newestPending.set(batch, true);

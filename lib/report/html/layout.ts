@@ -6,13 +6,12 @@
 import type { Card } from "./cards.ts";
 
 /** In pixels. The style sheet takes its line heights from here. */
-export const METRICS = { title: 24, line: 18, note: 17, padding: 5, header: 62, margin: 84, gap: 44 } as const;
+export const METRICS = { title: 24, line: 18, note: 17, padding: 5, header: 62, devices: 24, margin: 84, gap: 44 } as const;
 
-const PAGE_WIDTH = 1140;
-/** A picture too wide for the page shrinks this far, and then scrolls. */
-const LEAST_SCALE = 0.75;
+/** What a window of 1200 px, with a scroll bar, leaves for a picture. A wider picture is shrunk to fit. */
+export const PAGE_WIDTH = 1108;
 const NARROW_LANE = 104;
-const CARD_WIDTH = { least: 200, annotated: 240, most: 440 };
+const CARD_WIDTH = { crowded: 168, least: 200, annotated: 240, most: 440 };
 const NOTE_CHARACTER = 6.7;
 export const NOTE_LINES = 6;
 const ROW_SPACING = 10;
@@ -23,6 +22,8 @@ export interface Lane {
   kind: "thread" | "queue";
   id: number;
   label: string;
+  /** The label of a queue's device. */
+  device?: string;
   x: number;
   width: number;
 }
@@ -43,7 +44,8 @@ export interface Layout {
   /** Where calls were left out, and how many. */
   skips: { y: number; calls: number }[];
   width: number;
-  scale: number;
+  /** Where the heads of the lanes end. */
+  header: number;
   /** Where the last row ends. */
   bottom: number;
 }
@@ -60,13 +62,18 @@ export function lineY({ y }: Box, index: number): number {
 /** Sizes and orders `lanes`. The faulty process comes first, so that it is in view however many there are. */
 function arrange(lanes: Lane[], seats: readonly Pick<Box, "card" | "lane">[], faultPid: number): void {
   const rank = ({ pid }: Lane) => (pid === faultPid ? -1 : pid);
-  lanes.sort((a, b) => rank(a) - rank(b) || Number(a.kind === "queue") - Number(b.kind === "queue") || a.id - b.id);
-  for (const lane of lanes) lane.width = seats.some((seat) => seat.lane === lane) ? CARD_WIDTH.least : NARROW_LANE;
+  const group = ({ pid, kind, device }: Lane) =>
+    kind === "thread" ? -1 : Math.min(...queues.flatMap((each) => (each.pid === pid && each.device === device ? each.id : [])));
+  const queues = lanes.filter(({ kind }) => kind === "queue");
+  lanes.sort((a, b) => rank(a) - rank(b) || group(a) - group(b) || a.id - b.id);
+  const occupied = new Set(seats.map(({ lane }) => lane));
+  for (const lane of lanes) lane.width = occupied.has(lane) ? CARD_WIDTH.least : NARROW_LANE;
   // The room that is left goes to the lanes that have something to say.
   const annotated = new Set(seats.filter(({ card }) => card.role !== "context").map(({ lane }) => lane));
   const spare = lanes.reduce((left, { width }) => left - width - METRICS.gap, PAGE_WIDTH - METRICS.margin);
   const share = CARD_WIDTH.least + Math.floor(spare / annotated.size);
   for (const lane of annotated) lane.width = Math.min(Math.max(share, CARD_WIDTH.annotated), CARD_WIDTH.most);
+  if (spare < 0) for (const lane of occupied) lane.width = annotated.has(lane) ? CARD_WIDTH.annotated : CARD_WIDTH.crowded;
   let x: number = METRICS.margin;
   for (const lane of lanes) {
     lane.x = x;
@@ -89,22 +96,23 @@ function countLines(note: string, width: number): number {
 
 export function layOut(cards: readonly Card[], faultPid: number): Layout {
   const lanes: Lane[] = [];
-  const laneOf = (pid: number, kind: Lane["kind"], id: number, label: string): Lane => {
+  const laneOf = (pid: number, kind: Lane["kind"], id: number, label: string, device?: string): Lane => {
     const known = lanes.find((lane) => lane.pid === pid && lane.kind === kind && lane.id === id);
-    if (known) return Object.assign(known, { label });
-    const lane = { pid, kind, id, label, x: 0, width: 0 };
+    if (known) return Object.assign(known, { label, device });
+    const lane = { pid, kind, id, label, device, x: 0, width: 0 };
     lanes.push(lane);
     return lane;
   };
   const seats = cards.map((card) => {
     const { record, batch } = card;
     const thread = laneOf(record.pid, "thread", record.thread, `thread ${record.thread}`);
-    return { card, thread, lane: batch ? laneOf(record.pid, "queue", batch.queue, batch.queueLabel) : thread };
+    return { card, thread, lane: batch ? laneOf(record.pid, "queue", batch.queue, batch.queueLabel, batch.device) : thread };
   });
   arrange(lanes, seats, faultPid);
 
   const skips: Layout["skips"] = [];
-  let y = METRICS.header + ROW_SPACING;
+  const header = METRICS.header + (lanes.some(({ device }) => device) ? METRICS.devices : 0);
+  let y = header + ROW_SPACING;
   const boxes = seats.map((seat, index): Box => {
     const { card, lane } = seat;
     const calls = card.record.call - (cards[index - 1] ?? card).record.call - 1;
@@ -120,5 +128,5 @@ export function layOut(cards: readonly Card[], faultPid: number): Layout {
     return box;
   });
   const width = Math.max(...lanes.map((lane) => lane.x + lane.width)) + METRICS.gap;
-  return { lanes, boxes, skips, width, scale: Math.min(Math.max(PAGE_WIDTH / width, LEAST_SCALE), 1), bottom: y };
+  return { lanes, boxes, skips, width, header, bottom: y };
 }

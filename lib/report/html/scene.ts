@@ -12,6 +12,7 @@ export interface BatchRecord extends SyncUse {
   batch: number;
   queue: number;
   queueLabel: string;
+  device?: string;
 }
 
 /** A call's own waits and signals are the host's. Records never point to each other, so old ones can be freed. */

@@ -50,6 +50,8 @@ h2 { display: flex; gap: 12px; align-items: center; font-size: 15px; }
 .message { font-size: 17px; }
 .fix { margin-top: 6px; } .fix b { margin-right: 10px; color: var(--clean); }
 figure { margin: 16px -14px 16px 0; overflow-x: auto; }
+figure label { display: flex; gap: 6px; width: fit-content; margin-bottom: 6px; color: var(--soft); font-size: 13px; }
+@media (min-width: 900px) { figure:not(:has(:checked)) svg { max-width: 100%; } }
 dl { display: grid; grid-template-columns: 78px minmax(0, 1fr); gap: 6px 0; font-size: 14px; }
 dt, .site, footer { color: var(--soft); }
 .site, .item { display: block; } summary { cursor: pointer; } summary .site { display: inline; }
@@ -63,14 +65,19 @@ mark {
 footer { font-size: 13px; padding: 0 24px; }
 
 svg { display: block; font-size: 12px; } svg path { fill: none; } svg text { fill: var(--soft); font-size: 11px; }
-nav b + span, .process, .lane span, .title b, .title small, .sync span, .place {
+nav b + span, .process, .device span, .lane span, .title b, .title small, .sync span, .place {
   min-width: 0; overflow: hidden; text-overflow: ellipsis; white-space: nowrap;
 }
 .panel { fill: var(--panel); }
 .process { padding: 0 12px; font-size: 13px; line-height: 24px; } .process span { color: var(--soft); }
 .lane { display: flex; justify-content: center; padding: 0 4px; line-height: 22px; }
-.lane span { padding: 0 10px; border: 1px solid var(--life); border-radius: 12px; background: var(--paper); }
-.lane.queue span { border-radius: 4px; background: var(--rule); }
+.lane p { display: flex; gap: 6px; min-width: 0; padding: 0 10px; border: 1px solid var(--life); border-radius: 12px; background: var(--paper); }
+.lane.queue p { border-radius: 4px; background: var(--rule); }
+.device {
+  display: flex; gap: 6px; justify-content: center; height: 100%; padding: 0 8px; color: var(--soft); line-height: 22px;
+  border: 1px solid var(--life); border-bottom: 0; border-radius: 7px 7px 0 0;
+}
+svg code { flex: none; font: inherit; white-space: nowrap; }
 .life { stroke: var(--life); } .life.queue { stroke: var(--rule); stroke-width: 5; }
 .when { text-anchor: end; } .when.fault { fill: var(--tone); font-weight: 700; }
 .skip path { stroke: var(--life); stroke-dasharray: 2 4; }

@@ -141,6 +141,69 @@ test("the application's names stay text", async () => {
   expect(await page.locator("h2 a").count()).toBe(0);
 });
 
+const cutOff = (selector) =>
+  page.$$eval(selector, (all) => all.filter((one) => one.scrollWidth > one.clientWidth + 1).map((one) => one.tagName));
+
+/** Each of `queues` queues, which alternate between two devices, waits for the one before. */
+const relay = (queues) => (run) => {
+  const link = (i) => point(i, 1, `VkSemaphore 0x561bf7${i}a5440`);
+  const calls = Array.from({ length: queues }, (_, i) =>
+    run.submit({
+      queue: i + 1,
+      queueLabel: `VkQueue 0x561bf76dd90${i}`,
+      device: i % 2 ? 'VkDevice 0x561bf7001000 "encoder"' : "VkDevice 0x561bf7002000",
+      waits: [link(i)],
+      signals: [link(i + 1)],
+    }),
+  );
+  const related = calls.slice(0, -1).map((call) => ({ ...call, message: "came first" }));
+  return fault(run, calls.at(-1), related);
+};
+
+test("handles keep the digits that tell them apart, and so do objects of one name", async () => {
+  await show(render(relay(4)));
+  expect(await texts(".sync.wait code")).toEqual(["…0a5440", "…1a5440", "…2a5440", "…3a5440"]);
+  const outside = await page.$$eval(".sync code", (all) =>
+    all.filter((one) => one.getBoundingClientRect().right > one.closest(".card").getBoundingClientRect().right),
+  );
+  expect(outside).toEqual([]);
+
+  const labels = ['VkFence 0x561bf7001230 "frame"', 'VkFence 0x561bf7004560 "frame"', 'VkFence 0x561bf7007890 "copy"'];
+  await show(render((run) => fault(run, run.submit({ signals: labels.map((label, i) => point(i, 1, label)) }), [])));
+  expect(await texts(".sync")).toEqual(['signals"frame"…1230= 1', 'signals"frame"…4560= 1', 'signals"copy"= 1']);
+});
+
+test("the queues of a device stand together, under its name", async () => {
+  await show(render(relay(4)));
+  const groups = await page.$$eval(".device", (devices) =>
+    devices.map((device) => {
+      const { left, right } = device.getBoundingClientRect();
+      const under = [...document.querySelectorAll(".lane p")].filter((head) => {
+        const box = head.getBoundingClientRect();
+        return left <= box.left && box.right <= right;
+      });
+      return [device, ...under].map((one) => one.textContent);
+    }),
+  );
+  expect(groups).toEqual([
+    ["VkDevice…2000", "VkQueue…d900", "VkQueue…d902"],
+    ['device "encoder"', "VkQueue…d901", "VkQueue…d903"],
+  ]);
+});
+
+test("nothing scrolls sideways in a window of 1200 px, until the reader asks for a picture's full size", async () => {
+  const size = page.viewportSize();
+  onTestFinished(() => page.setViewportSize(size));
+  // A scroll bar takes the rest.
+  await page.setViewportSize({ width: 1183, height: 800 });
+  for (const story of [backwardSignal, deadlock, relay(4), relay(9)]) {
+    await show(render(story));
+    expect(await cutOff("html, article, figure")).toEqual([]);
+  }
+  await page.check("figure input");
+  expect(await cutOff("html, article, figure")).toEqual(["FIGURE"]);
+});
+
 test("the page's policy lets no script run", async () => {
   const path = join(scratch(), "report.html");
   writeFileSync(path, render(() => []).replace("</body>", "<script>document.title = 'ran'</script>"));

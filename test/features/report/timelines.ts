@@ -22,9 +22,9 @@ export function timeline(sink, pace = 10) {
       run.end(call, options.result);
       return call;
     },
-    submit({ pid = 100, thread = pid + 1, queue = 1, queueLabel = `queue ${queue}`, waits = [], signals = [] } = {}) {
+    submit({ pid = 100, thread = pid + 1, queue = 1, queueLabel = `queue ${queue}`, device = undefined, waits = [], signals = [] } = {}) {
       const call = run.begin("vkQueueSubmit", { pid, thread });
-      emit({ kind: "batch", batch: ++batches, call: call.call, pid, queue, queueLabel, waits, signals });
+      emit({ kind: "batch", batch: ++batches, call: call.call, pid, queue, queueLabel, device, waits, signals });
       run.end(call);
       return Object.assign(call, { batch: batches });
     },
