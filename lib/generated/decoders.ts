@@ -637,4 +637,5 @@ export const recordTypes: readonly RecordType[] = [
   { number: 82, kind: "note", name: "descriptorClosed", function: "descriptorClosed", decode: (r) => ({ fd: r.i32(), }), decodeOutput: undefined },
   { number: 83, kind: "note", name: "pollDescriptors", function: "pollDescriptors", decode: () => ({ }), decodeOutput: undefined },
   { number: 84, kind: "note", name: "unsignalledDescriptors", function: "unsignalledDescriptors", decode: (r) => ({ exportCount: r.u32(), exports: r.u32s(), }), decodeOutput: undefined },
+  { number: 85, kind: "note", name: "commandLine", function: "commandLine", decode: (r) => ({ size: r.u32(), text: r.bytes(), }), decodeOutput: undefined },
 ];

@@ -361,5 +361,6 @@ export interface NoteArguments {
   descriptorClosed: { readonly fd: number; };
   pollDescriptors: { };
   unsignalledDescriptors: { readonly exportCount: number; readonly exports: Pointee<readonly number[]>; };
+  commandLine: { readonly size: number; readonly text: Pointee<Uint8Array>; };
 }
 

@@ -96,7 +96,12 @@ function resultOf(finding: Finding, report: Report, root: string): Sarif.Result 
     })),
     stacks: stacksOf(finding, root),
     occurrenceCount: finding.count,
-    properties: { pid: finding.pid, commandLine: finding.commandLine, objects: finding.objects, labels: finding.labels },
+    properties: {
+      pid: finding.pid,
+      commandLine: finding.commandLine,
+      objects: finding.objects,
+      labels: finding.labels,
+    },
   };
 }
 

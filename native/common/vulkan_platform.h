@@ -37,6 +37,7 @@ using VkBool32 = uint32_t;
 using VkFlags = uint32_t;
 using VkFlags64 = uint64_t;
 using VkDeviceSize = uint64_t;
+using VkSampleMask = uint32_t;
 using VkDeviceAddress = uint64_t;
 
 constexpr uint32_t VK_MAKE_API_VERSION(uint32_t variant, uint32_t major, uint32_t minor, uint32_t patch) {

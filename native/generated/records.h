@@ -1964,8 +1964,15 @@ struct unsignalledDescriptors {
     out.Scalars(exports, exportCount);
   }
 };
+struct commandLine {
+  static constexpr uint16_t kId = 85;
+  static void Arguments([[maybe_unused]] Encoder& out, uint32_t size, const uint8_t* text) {
+    out.Scalar(size);
+    out.Bytes(text, size);
+  }
+};
 
-inline constexpr size_t kCount = 85;
+inline constexpr size_t kCount = 86;
 
 template <typename... Command>
 struct List {};

@@ -34,7 +34,10 @@ function extent(lanes: readonly Lane[], overhang: number): [number, number] {
 /** A bracket over the queues of each device. */
 function drawDevices(lanes: readonly Lane[], header: number, labels: Labels): Markup[] {
   return [...new Set(lanes.flatMap(({ device }) => device ?? []))].map((device) => {
-    const [left, width] = extent(lanes.filter((lane) => lane.device === device), OVERHANG / 2);
+    const [left, width] = extent(
+      lanes.filter((lane) => lane.device === device),
+      OVERHANG / 2,
+    );
     const caption = html`<div class="device" title="${device}">${drawLabel(device, labels, "device ")}</div>`;
     return island(left, header - 30 - METRICS.devices - 2, width, METRICS.devices + 8, caption);
   });

@@ -6,7 +6,16 @@
 import type { Card } from "./cards.ts";
 
 /** In pixels. The style sheet takes its line heights from here. */
-export const METRICS = { title: 24, line: 18, note: 17, padding: 5, header: 62, devices: 24, margin: 84, gap: 44 } as const;
+export const METRICS = {
+  title: 24,
+  line: 18,
+  note: 17,
+  padding: 5,
+  header: 62,
+  devices: 24,
+  margin: 84,
+  gap: 44,
+} as const;
 
 /** What a window of 1200 px, with a scroll bar, leaves for a picture. A wider picture is shrunk to fit. */
 export const PAGE_WIDTH = 1108;
@@ -63,7 +72,9 @@ export function lineY({ y }: Box, index: number): number {
 function arrange(lanes: Lane[], seats: readonly Pick<Box, "card" | "lane">[], faultPid: number): void {
   const rank = ({ pid }: Lane) => (pid === faultPid ? -1 : pid);
   const group = ({ pid, kind, device }: Lane) =>
-    kind === "thread" ? -1 : Math.min(...queues.flatMap((each) => (each.pid === pid && each.device === device ? each.id : [])));
+    kind === "thread"
+      ? -1
+      : Math.min(...queues.flatMap((each) => (each.pid === pid && each.device === device ? each.id : [])));
   const queues = lanes.filter(({ kind }) => kind === "queue");
   lanes.sort((a, b) => rank(a) - rank(b) || group(a) - group(b) || a.id - b.id);
   const occupied = new Set(seats.map(({ lane }) => lane));
@@ -73,7 +84,8 @@ function arrange(lanes: Lane[], seats: readonly Pick<Box, "card" | "lane">[], fa
   const spare = lanes.reduce((left, { width }) => left - width - METRICS.gap, PAGE_WIDTH - METRICS.margin);
   const share = CARD_WIDTH.least + Math.floor(spare / annotated.size);
   for (const lane of annotated) lane.width = Math.min(Math.max(share, CARD_WIDTH.annotated), CARD_WIDTH.most);
-  if (spare < 0) for (const lane of occupied) lane.width = annotated.has(lane) ? CARD_WIDTH.annotated : CARD_WIDTH.crowded;
+  if (spare < 0)
+    for (const lane of occupied) lane.width = annotated.has(lane) ? CARD_WIDTH.annotated : CARD_WIDTH.crowded;
   let x: number = METRICS.margin;
   for (const lane of lanes) {
     lane.x = x;
@@ -106,7 +118,11 @@ export function layOut(cards: readonly Card[], faultPid: number): Layout {
   const seats = cards.map((card) => {
     const { record, batch } = card;
     const thread = laneOf(record.pid, "thread", record.thread, `thread ${record.thread}`);
-    return { card, thread, lane: batch ? laneOf(record.pid, "queue", batch.queue, batch.queueLabel, batch.device) : thread };
+    return {
+      card,
+      thread,
+      lane: batch ? laneOf(record.pid, "queue", batch.queue, batch.queueLabel, batch.device) : thread,
+    };
   });
   arrange(lanes, seats, faultPid);
 

@@ -22,7 +22,15 @@ export function timeline(sink, pace = 10) {
       run.end(call, options.result);
       return call;
     },
-    submit({ pid = 100, thread = pid + 1, queue = 1, queueLabel = `queue ${queue}`, device = undefined, waits = [], signals = [] } = {}) {
+    submit({
+      pid = 100,
+      thread = pid + 1,
+      queue = 1,
+      queueLabel = `queue ${queue}`,
+      device = undefined,
+      waits = [],
+      signals = [],
+    } = {}) {
       const call = run.begin("vkQueueSubmit", { pid, thread });
       emit({ kind: "batch", batch: ++batches, call: call.call, pid, queue, queueLabel, device, waits, signals });
       run.end(call);
