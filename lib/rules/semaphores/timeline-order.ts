@@ -7,6 +7,7 @@ import type { Operation, SyncOperation } from "../../core/work.ts";
 import type { U64 } from "../../generated/types.ts";
 import { valuePath } from "../../judge/field-paths.ts";
 import { defineRule, perCommand, type Rule, type RuleContext } from "../../judge/rule.ts";
+import type { CounterOperation } from "../../vulkan/effects/operation-events.ts";
 import type { Semaphore } from "../../vulkan/state/resources.ts";
 
 const RISE =
@@ -44,8 +45,8 @@ function ownWaitOf(signal: SyncOperation): Operation | undefined {
 }
 
 /** Nearly every signal is above all that came before, and needs no closer look. */
-function isHighestYet({ payload, value }: SyncOperation): boolean {
-  return value > payload.highestInUse && value > payload.value && value > payload.counter;
+function isHighestYet({ payload: { state }, value }: CounterOperation): boolean {
+  return value > state.highestInUse && value > state.value && value > state.counter;
 }
 
 /** A pending signal that makes `signal` a step back or a step in place, whatever the timing. */
@@ -147,7 +148,7 @@ export const timelineOrderRules: Rule[] = [
     fix: "Have the batch with the higher value wait for the lower value, or give each queue a timeline of its own.",
     on: {
       counterSignal(signal, context) {
-        const last = signal.payload.signals.highest();
+        const last = signal.payload.state.signals.highest();
         if (last !== undefined && (last.batch.lane !== signal.batch.lane || last.value >= signal.value))
           checkRace(signal, context);
       },

@@ -7,6 +7,7 @@ import type { SyncOperation } from "../../core/work.ts";
 import type { U64 } from "../../generated/types.ts";
 import { valuePath } from "../../judge/field-paths.ts";
 import { defineRule, perCommand, type Rule, type RuleContext } from "../../judge/rule.ts";
+import type { CounterOperation } from "../../vulkan/effects/operation-events.ts";
 import type { Semaphore } from "../../vulkan/state/resources.ts";
 
 const text = {
@@ -21,14 +22,10 @@ interface Conflict {
   related?: Evidence;
 }
 
-function areAllClose({ payload, object, value }: SyncOperation): boolean {
+function areAllClose({ payload, object, value }: CounterOperation): boolean {
   const { closeValues } = object.device;
-  return (
-    value <= closeValues &&
-    payload.highestInUse <= closeValues &&
-    payload.value <= closeValues &&
-    payload.counter <= closeValues
-  );
+  const { highestInUse, value: current, counter } = payload.state;
+  return value <= closeValues && highestInUse <= closeValues && current <= closeValues && counter <= closeValues;
 }
 
 /** Whether the application may know, through another API, that the timeline has come within `limit` of `value`. */
@@ -71,7 +68,7 @@ function lookForConflict(operation: SyncOperation<Semaphore>, context: RuleConte
   if (conflict) reportConflict(valuePath(operation), object, value, conflict, context);
 }
 
-function checkOperation(operation: SyncOperation<Semaphore>, context: RuleContext): void {
+function checkOperation(operation: CounterOperation, context: RuleContext): void {
   if (!areAllClose(operation)) lookForConflict(operation, context);
 }
 
