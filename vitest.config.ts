@@ -9,5 +9,8 @@ export default defineConfig({
     testTimeout: 180_000,
     hookTimeout: 300_000,
     maxWorkers: "100%",
+    // These two leave out, and list, the tests that need what this machine lacks.
+    runner: "test/support/needs/runner.ts",
+    reporters: ["default", "./test/support/needs/reporter.ts"],
   },
 });

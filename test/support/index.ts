@@ -1,6 +1,8 @@
 /** Everything that a test needs to write and run a Vulkan program. See test/README.md. */
+export { findProgram, need, needLinux, needProgram } from "./needs/need.ts";
+export { needChromium, needRoot } from "./needs/parts.ts";
 export { startDisplay } from "./run/display.ts";
-export { built, type Driver, stackEnvironment } from "./run/drivers.ts";
+export { built, type Driver, preferably, stackEnvironment } from "./run/drivers.ts";
 export type { Message } from "./run/events.ts";
 export {
   commandPath,

@@ -3,12 +3,12 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { chmodSync, cpSync, existsSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
-import { built } from "../../support/index.ts";
+import { built, needRoot } from "../../support/index.ts";
 import { copyBareChain, runBare } from "./bare-chain.ts";
 import { causesTold, REWIND, rewind } from "./programs.ts";
 import { launching, test } from "./stage.ts";
 
-const AS_ROOT = process.getuid?.() === 0 ? [] : ["sudo", "-n"];
+const AS_ROOT = needRoot();
 
 function unusedUid(): number {
   let uid = 61_000;

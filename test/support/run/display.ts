@@ -1,9 +1,10 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { needProgram } from "../needs/need.ts";
 
 /** An X server of the caller's own. `name` goes into DISPLAY. */
 export async function startDisplay(): Promise<{ name: string; stop(): void }> {
-  const server = spawn("Xvfb", ["-displayfd", "1", "-nolisten", "tcp", "-noreset"], {
+  const server = spawn(needProgram("Xvfb"), ["-displayfd", "1", "-nolisten", "tcp", "-noreset"], {
     stdio: ["ignore", "pipe", "ignore"],
   });
   const [number] = await Promise.race([once(server.stdout, "data"), once(server, "exit").then(() => [])]);

@@ -1,13 +1,14 @@
-/** Finds the drivers, loaders and the Khronos layer that tests run on. Whatever is missing fails the test. */
-import { execFileSync } from "node:child_process";
+/** The drivers, loaders and the Khronos layer that tests run on. To ask for one is to need it: ../needs/need.ts. */
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { packageRoot } from "../../../lib/install/paths.ts";
+import { need } from "../needs/need.ts";
+import { findInChromium, findLavapipe } from "../needs/parts.ts";
 
 export type Driver = "lavapipe" | "swiftshader" | "mock" | "test";
 
 export interface Stack {
-  /** lavapipe by default. `mock` does nothing at all; `test` is test/support/driver. */
+  /** By default lavapipe, or `test` where that is missing. `mock` does nothing at all; `test` is test/support/driver. */
   driver?: Driver;
   /** Loaded beside the first. The loader decides the order of their physical devices. */
   secondDriver?: Driver;
@@ -18,28 +19,29 @@ export interface Stack {
 }
 
 const KHRONOS_LAYER = "VK_LAYER_KHRONOS_validation";
-const listings = new Map<string, string[]>();
 
-function filesOf(debianPackage: string): string[] {
-  const files =
-    listings.get(debianPackage) ?? execFileSync("dpkg", ["-L", debianPackage], { encoding: "utf8" }).split("\n");
-  listings.set(debianPackage, files);
-  return files;
+const libraries = {
+  lavapipe: ["lavapipe", "TEST_LAVAPIPE", findLavapipe],
+  swiftshader: ["Chromium's SwiftShader", "TEST_SWIFTSHADER", () => findInChromium("libvk_swiftshader.so")],
+  mock: ["Chromium's mock driver", "TEST_MOCK_DRIVER", () => findInChromium("libVkICD_mock_icd.so")],
+  test: ["the test driver", "TEST_DRIVER_LIBRARY", () => built("libvk_test_driver.so")],
+  loader: ["Chromium's Vulkan loader", "TEST_CURRENT_LOADER", () => findInChromium("libvulkan.so.1")],
+  khronos: ["Chromium's Khronos layer", "TEST_KHRONOS_LAYER", () => findInChromium("libVkLayer_khronos_validation.so")],
+} as const;
+
+function findLibrary(name: keyof typeof libraries): string | undefined {
+  const [, setting, find] = libraries[name];
+  return process.env[setting] || find();
 }
 
-/** The file that the variable `setting` names, or else the one called `name` in the first package that has it. */
-function installed(setting: string, name: string, ...debianPackages: string[]): string {
-  const chosen = process.env[setting];
-  if (chosen) return chosen;
-  for (const debianPackage of debianPackages) {
-    const found = filesOf(debianPackage).find((path) => path.endsWith(`/${name}`));
-    if (found) return found;
-  }
-  throw new Error(`${name} is not in the package ${debianPackages[0]}. Set ${setting} to its path.`);
+function needLibrary(name: keyof typeof libraries): string {
+  const [part, setting] = libraries[name];
+  return need(`${part} (${setting} may name its library)`, findLibrary(name));
 }
 
-function fromChromium(setting: string, name: string): string {
-  return installed(setting, name, "chromium", "chromium-common");
+/** For a test that suits `driver` best, but also passes on the test driver. */
+export function preferably(driver: Driver): Driver {
+  return findLibrary(driver) ? driver : "test";
 }
 
 /** A file in build/bin. */
@@ -48,13 +50,6 @@ export function built(name: string): string {
   if (!existsSync(path)) throw new Error(`${path} is missing. Run \`npm run build\`.`);
   return path;
 }
-
-const driverLibraries: Record<Driver, () => string> = {
-  lavapipe: () => installed("TEST_LAVAPIPE", "libvulkan_lvp.so", "mesa-vulkan-drivers"),
-  swiftshader: () => fromChromium("TEST_SWIFTSHADER", "libvk_swiftshader.so"),
-  mock: () => fromChromium("TEST_MOCK_DRIVER", "libVkICD_mock_icd.so"),
-  test: () => built("libvk_test_driver.so"),
-};
 
 function writeManifest(folder: string, name: string, content: object): string {
   mkdirSync(folder, { recursive: true });
@@ -70,7 +65,7 @@ function khronosVariables(folder: string): Record<string, string> {
     layer: {
       name: KHRONOS_LAYER,
       type: "GLOBAL",
-      library_path: fromChromium("TEST_KHRONOS_LAYER", "libVkLayer_khronos_validation.so"),
+      library_path: needLibrary("khronos"),
       api_version: "1.4.0",
       implementation_version: "1",
       description: "The Khronos validation layer",
@@ -83,9 +78,9 @@ function khronosVariables(folder: string): Record<string, string> {
 
 /** An environment for any Vulkan program, with `stack` and none of the user's own. Manifests go into `folder`. */
 export function stackEnvironment(folder: string, stack: Stack = {}): NodeJS.ProcessEnv {
-  const manifests = [stack.driver ?? "lavapipe", stack.secondDriver ?? []].flat().map((driver) =>
+  const manifests = [stack.driver ?? preferably("lavapipe"), stack.secondDriver ?? []].flat().map((driver) =>
     writeManifest(folder, `${driver}.json`, {
-      ICD: { library_path: driverLibraries[driver](), api_version: "1.3.0" },
+      ICD: { library_path: needLibrary(driver), api_version: "1.3.0" },
     }),
   );
   return {
@@ -95,7 +90,7 @@ export function stackEnvironment(folder: string, stack: Stack = {}): NodeJS.Proc
     // Turns off Mesa's implicit device-selection layer.
     NODEVICE_SELECT: "1",
     MESA_SHADER_CACHE_DISABLE: "true",
-    ...(stack.loader === "current" && { VK_SCRIPT_LOADER: fromChromium("TEST_CURRENT_LOADER", "libvulkan.so.1") }),
+    ...(stack.loader === "current" && { VK_SCRIPT_LOADER: needLibrary("loader") }),
     ...(stack.khronos && khronosVariables(folder)),
   };
 }
