@@ -15,6 +15,11 @@ interlock_layer(VkLayer_interlock_validation
   layer/link_${OS}.cpp
   layer/os_${OS}.cpp
   layer/queries.cpp
+  layer/recording/attachments.cpp
+  layer/recording/descriptors.cpp
+  layer/recording/draws.cpp
+  layer/recording/hooks.cpp
+  layer/recording/use_list.cpp
   layer/session.cpp
   layer/settings.cpp
   layer/sites.cpp

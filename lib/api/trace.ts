@@ -3,7 +3,7 @@ import { asUsageError, type CheckOptions, failOnOf, pickOptions, refuseProblems 
 import type { CheckResult, Listeners } from "./listeners.ts";
 
 /** The options that mean nothing once the program has run. */
-export const liveOptions = ["mode", "emulate", "record", "onHang", "stacks", "linger"] as const;
+export const liveOptions = ["mode", "emulate", "record", "onHang", "stacks", "noCommands", "linger"] as const;
 
 export type TraceOptions = Omit<CheckOptions, (typeof liveOptions)[number]> & Listeners;
 

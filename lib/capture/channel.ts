@@ -6,11 +6,13 @@ import type { Frames } from "./frame.ts";
 const BUFFER_BYTES = 64 * 1024;
 const MODES = { auto: 0, block: 1, stream: 2 } as const;
 const STACKS = 4;
+const NO_COMMANDS = 8;
 
 /** How a process's layer is to behave. */
 export interface Policy {
   mode: keyof typeof MODES;
   stacks: boolean;
+  noCommands: boolean;
   /** By record number, 1 for each command that is not worth waiting on. */
   unjudged: Uint8Array;
 }
@@ -57,8 +59,8 @@ export class Channel implements ProcessControl {
     this.#native.answer(process, slot, verdict);
   }
 
-  configure(process: number, { mode, stacks, unjudged }: Policy): void {
-    this.#native.configure(process, MODES[mode] | (stacks ? STACKS : 0), unjudged);
+  configure(process: number, { mode, stacks, noCommands, unjudged }: Policy): void {
+    this.#native.configure(process, MODES[mode] | (stacks ? STACKS : 0) | (noCommands ? NO_COMMANDS : 0), unjudged);
   }
 
   /** The pid through which the process's descendants can be ended, or 0. */

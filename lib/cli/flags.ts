@@ -25,13 +25,17 @@ export function addCheckOptions(command: Command, names: readonly OptionName[]):
     const spec = optionSpecs[name];
     const fallback = (defaults as CheckOptions)[name];
     const help = fallback === undefined ? spec.help : `${spec.help} (default: ${fallback})`;
-    command.option(usageOf(name, spec), help, (text: string | undefined, earlier: unknown) => {
+    const option = command.createOption(usageOf(name, spec), help);
+    // To Commander, `--no-commands` would otherwise be the opposite of an option `commands`.
+    option.negate = false;
+    option.argParser((text: string | undefined, earlier: unknown) => {
       if (text === undefined) return true;
       // Otherwise `--json -- ./app` would write a file named `--`, and `--json --emulate` would not emulate.
       if (text.startsWith("--")) throw new UsageError(`${flagOf(name)} needs a value: ${usageOf(name, spec)}`);
       const value = parseOption(name, text, flagOf(name));
       return Array.isArray(value) && Array.isArray(earlier) ? [...earlier, ...value] : value;
     });
+    command.addOption(option);
   }
 }
 

@@ -6,9 +6,10 @@ import type { TimelineSink } from "../report/timeline.ts";
 import type { Mode, Settings } from "../settings/index.ts";
 
 export interface EngineConfig {
-  /** These two beat each process's own settings. */
+  /** These three beat each process's own settings. */
   mode?: Mode;
   stacks?: boolean;
+  noCommands?: boolean;
   /** In seconds. */
   hangTimeout: number;
   onHang: "report" | "kill";

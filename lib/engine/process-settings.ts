@@ -91,6 +91,7 @@ export class ProcessSettings {
     return {
       mode: mode === "auto" && acts ? "block" : mode,
       stacks: config.stacks ?? settings.stacks ?? false,
+      noCommands: config.noCommands ?? settings.noCommands ?? false,
       unjudged,
     };
   }

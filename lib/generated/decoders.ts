@@ -638,4 +638,5 @@ export const recordTypes: readonly RecordType[] = [
   { number: 83, kind: "note", name: "pollDescriptors", function: "pollDescriptors", decode: () => ({ }), decodeOutput: undefined },
   { number: 84, kind: "note", name: "unsignalledDescriptors", function: "unsignalledDescriptors", decode: (r) => ({ exportCount: r.u32(), exports: r.u32s(), }), decodeOutput: undefined },
   { number: 85, kind: "note", name: "commandLine", function: "commandLine", decode: (r) => ({ size: r.u32(), text: r.bytes(), }), decodeOutput: undefined },
+  { number: 86, kind: "command", name: "vkEndCommandBuffer", function: "vkEndCommandBuffer", decode: (r) => ({ commandBuffer: r.u64(), }), decodeOutput: undefined },
 ];

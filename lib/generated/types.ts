@@ -340,6 +340,7 @@ export interface CommandArguments {
   vkQueueEndDebugUtilsLabelEXT: { readonly queue: U64; };
   vkQueueInsertDebugUtilsLabelEXT: { readonly queue: U64; readonly pLabelInfo: Pointee<VkDebugUtilsLabelEXT>; };
   vkLatencySleepLegacyNV: { readonly device: U64; readonly signalSemaphore: U64; readonly value: U64; };
+  vkEndCommandBuffer: { readonly commandBuffer: U64; };
 }
 
 export interface NoteArguments {

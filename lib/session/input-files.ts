@@ -46,6 +46,7 @@ export async function configure(options: CheckOptions, onProblem: ProblemHandler
   return {
     mode: options.mode,
     stacks: options.stacks,
+    noCommands: options.noCommands,
     hangTimeout: options.hangTimeout ?? defaults.hangTimeout,
     onHang: options.onHang ?? defaults.onHang,
     ignore: await ignoredIds(options.ignore ?? [], rules, onProblem),

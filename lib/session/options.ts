@@ -34,6 +34,8 @@ export interface CheckOptions {
   onHang?: "report" | "kill";
   /** Records whole stacks, where otherwise only the call site is. */
   stacks?: boolean;
+  /** Hooks no `vkCmd*` command, and so looks for no race in what Vulkan does to shared memory. */
+  noCommands?: boolean;
   /** Seconds to wait for checked processes that are still running at the end. The default is 30. */
   linger?: number;
 }
@@ -70,6 +72,7 @@ export const optionSpecs: Record<OptionName, OptionSpec> = {
   hangTimeout: { kind: "seconds", help: "examine a wait that has lasted this long" },
   onHang: { kind: "choice", choices: ["report", "kill"], help: "what to do about a hang" },
   stacks: { kind: "switch", help: "record whole stacks" },
+  noCommands: { kind: "switch", help: "hook no vkCmd* command, and so look for no race" },
   linger: { kind: "seconds", help: "wait this long for checked processes that outlive the command" },
 };
 

@@ -44,6 +44,13 @@ const definitions = [
     default: false,
   },
   {
+    key: "no_commands",
+    label: "Leave commands alone",
+    description: "Hook no vkCmd* command, and so look for no race on shared memory.",
+    type: "BOOL",
+    default: false,
+  },
+  {
     key: "report_flags",
     label: "Severities",
     description: "The severities that are reported.",

@@ -23,9 +23,10 @@ export { layerSettingsManifest } from "./definitions.ts";
 export type { DebugAction, Mode, SettingSources };
 
 export interface Settings {
-  /** Undefined when no source names one, as is `stacks`: the checker's own default then applies. */
+  /** Undefined when no source names one, as are the next two: the checker's own default then applies. */
   mode?: Mode;
   stacks?: boolean;
+  noCommands?: boolean;
   /** The unsigned message id numbers of the findings to leave out. */
   messageIdFilter: ReadonlySet<number>;
   /** 0 means no limit. */
@@ -60,6 +61,7 @@ export function resolveSettings(sources: SettingSources): { settings: Settings; 
   const settings: Settings = {
     mode: read("mode", parseMode),
     stacks: read("stacks", parseBoolean),
+    noCommands: read("no_commands", parseBoolean),
     messageIdFilter: read("message_id_filter", messageFilterParser(sources.knownIds)) ?? new Set(),
     duplicateMessageLimit: unlimited ? 0 : limit,
     reportFlags: read("report_flags", parseReportFlags) ?? new Set(SEVERITIES),

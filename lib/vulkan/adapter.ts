@@ -82,6 +82,7 @@ export class VulkanAdapter implements Adapter, World {
     if (name === "externalProperties") process.devices.get(args.device)?.describeHandleType(args);
     else if (name === "unsignalledDescriptors") thread.notes = { ...notes, unsignalled: args.exports ?? [] };
     else if (name === "deviceInfo") thread.notes = { ...notes, device: args };
+    else if (name === "recordedUses") thread.notes = { ...notes, uses: args };
     else if (name !== "counterValue") return false;
     else if (notes?.counters === undefined) thread.notes = { ...notes, counters: [args] };
     else if (notes.counters.push(args) > MAX_NOTES) throw new MalformedRecord("its notes lead to no call");

@@ -21,6 +21,7 @@ declare module "../core/call.ts" {
     device?: NoteArguments["deviceInfo"];
     /** The numbers of the exports whose sync descriptors are still unsignalled. */
     unsignalled?: readonly number[];
+    uses?: NoteArguments["recordedUses"];
     counters?: NoteArguments["counterValue"][];
   }
 }

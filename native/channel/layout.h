@@ -69,7 +69,7 @@ static_assert(sizeof(FrameHeader) == 28);
 inline constexpr uint32_t kNoTicket = 0;
 inline constexpr uint32_t kNotOpenTicket = UINT32_MAX;
 
-enum Policy : uint32_t { kAuto = 0, kBlock = 1, kStream = 2, kModeMask = 3, kStacks = 4 };
+enum Policy : uint32_t { kAuto = 0, kBlock = 1, kStream = 2, kModeMask = 3, kStacks = 4, kNoCommands = 8 };
 
 struct alignas(64) Slot {
   enum State : uint32_t { kAnswered, kSpinning, kSleeping };

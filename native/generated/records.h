@@ -1971,8 +1971,19 @@ struct commandLine {
     out.Bytes(text, size);
   }
 };
+struct vkEndCommandBuffer {
+  static constexpr uint16_t kId = 86;
+  static constexpr const char* kName = "vkEndCommandBuffer";
+  using Canonical = vkEndCommandBuffer;
+  using Pfn = PFN_vkEndCommandBuffer;
+  static void Arguments(Encoder& out, [[maybe_unused]] VkCommandBuffer commandBuffer) {
+    out.Scalar(commandBuffer);
+  }
+  static void Outputs([[maybe_unused]] Encoder& out, [[maybe_unused]] VkCommandBuffer commandBuffer) {
+  }
+};
 
-inline constexpr size_t kCount = 86;
+inline constexpr size_t kCount = 87;
 
 template <typename... Command>
 struct List {};
@@ -2043,6 +2054,7 @@ using Commands = List<
     vkQueueBeginDebugUtilsLabelEXT,
     vkQueueEndDebugUtilsLabelEXT,
     vkQueueInsertDebugUtilsLabelEXT,
-    vkLatencySleepLegacyNV>;
+    vkLatencySleepLegacyNV,
+    vkEndCommandBuffer>;
 
 }  // namespace interlock::record

@@ -2,6 +2,7 @@
 
 #include "layer/hook.h"
 #include "layer/lifetime.h"
+#include "layer/recording/hooks.h"
 
 namespace interlock {
 namespace {
@@ -21,6 +22,7 @@ PFN_vkCreateInstance HookOf(record::vkCreateInstance /*command*/) { return Creat
 PFN_vkDestroyInstance HookOf(record::vkDestroyInstance /*command*/) { return DestroyInstance; }
 PFN_vkCreateDevice HookOf(record::vkCreateDevice /*command*/) { return CreateDevice; }
 PFN_vkDestroyDevice HookOf(record::vkDestroyDevice /*command*/) { return DestroyDevice; }
+PFN_vkEndCommandBuffer HookOf(record::vkEndCommandBuffer /*command*/) { return recording::EndCommandBuffer; }
 
 template <typename... Command>
 std::vector<HookedCommand> Tabulate(record::List<Command...> /*commands*/) {

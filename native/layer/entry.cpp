@@ -2,6 +2,7 @@
 // not captured the application gets the next layer's pointer, so that it costs nothing.
 #include "layer/commands.h"
 #include "layer/lifetime.h"
+#include "layer/recording/hooks.h"
 #include "layer/state.h"
 
 namespace interlock {
@@ -56,7 +57,10 @@ PFN_vkVoidFunction GetDeviceProcAddr(VkDevice handle, const char* name) {
   if (device == nullptr) return nullptr;
   const PFN_vkVoidFunction next = device->lookup(handle, name);
   const HookedCommand* command = FindHookedCommand(name);
-  return next != nullptr && command != nullptr && command->level == HookedCommand::kDevice ? command->hook : next;
+  if (next == nullptr) return nullptr;
+  if (command != nullptr && command->level == HookedCommand::kDevice) return command->hook;
+  const PFN_vkVoidFunction recording = recording::FindHook(*device, name);
+  return recording != nullptr ? recording : next;
 }
 
 PFN_vkVoidFunction GetPhysicalDeviceProcAddr(VkInstance handle, const char* name) {

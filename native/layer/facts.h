@@ -4,6 +4,7 @@
 #include "layer/chain.h"
 #include "layer/counters.h"
 #include "layer/queries.h"
+#include "layer/recording/hooks.h"
 
 namespace interlock {
 
@@ -72,6 +73,24 @@ struct Facts<record::vkSignalSemaphore> : NoFacts {
 };
 
 struct SubmissionFacts : NoFacts {
+  // Whether any of the batches' command buffers uses a resource that can be shared. The arguments must be readable.
+  template <typename Batch>
+  static bool UsesSharedMemory(const Device& device, uint32_t count, const Batch* batches) {
+    if (device.recorder == nullptr || batches == nullptr) return false;
+    for (const Batch* batch = batches; batch != batches + count; ++batch) {
+      if constexpr (std::is_same_v<Batch, VkSubmitInfo2>) {
+        for (uint32_t i = 0; i < batch->commandBufferInfoCount && batch->pCommandBufferInfos != nullptr; ++i) {
+          if (recording::UsesSharedMemory(device, batch->pCommandBufferInfos[i].commandBuffer)) return true;
+        }
+      } else if constexpr (std::is_same_v<Batch, VkSubmitInfo>) {
+        for (uint32_t i = 0; i < batch->commandBufferCount && batch->pCommandBuffers != nullptr; ++i) {
+          if (recording::UsesSharedMemory(device, batch->pCommandBuffers[i])) return true;
+        }
+      }
+    }
+    return false;
+  }
+
   template <typename Batch>
   static void Before(Device& device, uint32_t count, const Batch* batches, VkFence /*fence*/) {
     if (!HasSharedTimelines(device) || batches == nullptr) return;

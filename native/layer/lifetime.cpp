@@ -3,6 +3,7 @@
 #include "layer/commands.h"
 #include "layer/emulation.h"
 #include "layer/hook.h"
+#include "layer/recording/hooks.h"
 #include "layer/settings.h"
 
 namespace interlock {
@@ -54,6 +55,7 @@ void AdoptDevice(const Instance& instance, Device& device, VkDevice handle, cons
       next = instance.lookup(instance.handle, command.name);
     }
   }
+  recording::Start(device, info);
   if (device.IsChecked()) DescribeDevice(instance, device, info);
 }
 

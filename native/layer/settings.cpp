@@ -17,13 +17,13 @@ std::string Upper(std::string text) {
   return text;
 }
 
-// Any other spelling of the mode or the stacks, and any debug action, is for the checker to read.
+// The checker reads any other spelling of the mode or the stacks, the debug actions, and the switch for commands.
 bool MayChangePolicy(const std::string& variable) {
   const char* const understood[] = {"VK_INTERLOCK_MODE=auto", "VK_INTERLOCK_MODE=block", "VK_INTERLOCK_MODE=stream",
                                     "VK_INTERLOCK_STACKS=0", "VK_INTERLOCK_STACKS=1"};
   if (std::find(std::begin(understood), std::end(understood), variable) != std::end(understood)) return false;
   const std::string name = Upper(variable.substr(0, variable.find('=') + 1));
-  const char* const endings[] = {"_MODE=", "_STACKS=", "_DEBUG_ACTION="};
+  const char* const endings[] = {"_MODE=", "_STACKS=", "_COMMANDS=", "_DEBUG_ACTION="};
   return std::any_of(std::begin(endings), std::end(endings),
                      [&](const char* ending) { return name.find(ending) != std::string::npos; });
 }

@@ -12,6 +12,10 @@
 
 namespace interlock {
 
+namespace recording {
+struct Recorder;
+}
+
 // The part that every hook uses.
 struct Dispatch {
   // Null, or closed, when calls pass through unchecked.
@@ -66,6 +70,8 @@ struct Device : Dispatch {
   PFN_vkGetDeviceProcAddr lookup = nullptr;
   PFN_vkGetSemaphoreCounterValue read_counter = nullptr;
   Queries queries;
+  // Null unless commands are looked at.
+  std::shared_ptr<recording::Recorder> recorder;
 
   std::mutex mutex;
   // The timeline semaphores, and for each whether it has been imported or exported.

@@ -91,6 +91,7 @@ export const records: readonly string[] = [
   "pollDescriptors",
   "unsignalledDescriptors",
   "commandLine",
+  "vkEndCommandBuffer",
 ];
 
 /** The structs that are decoded when found in a pNext chain. Of any other, only the sType is kept. */
@@ -192,7 +193,6 @@ export const declaredOnly: readonly string[] = [
   "vkDestroyDebugUtilsMessengerEXT",
   "vkCreateDebugReportCallbackEXT",
   "vkDestroyDebugReportCallbackEXT",
-  "vkEndCommandBuffer",
   "vkResetCommandBuffer",
   "vkResetCommandPool",
   "vkCmdPipelineBarrier",
