@@ -33,7 +33,8 @@ Holds HeldBy(VkDescriptorType type) {
 
 UseKind KindOf(VkDescriptorType type) {
   const bool is_storage = type == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE || type == VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER ||
-                          type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC;
+                          type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER ||
+                          type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC;
   return is_storage ? USE_POSSIBLE_WRITE : USE_POSSIBLE_READ;
 }
 
@@ -77,7 +78,8 @@ void Write(const Recorder& recorder, const SetLayout& layout, const VkDescriptor
            const void* data, Store store) {
   ForEachFollowed(layout, entry.dstBinding, entry.dstArrayElement, entry.descriptorCount,
                   [&](const Binding& binding, uint32_t position) {
-                    const uintptr_t address = reinterpret_cast<uintptr_t>(data) + entry.offset + position * entry.stride;
+                    const uintptr_t address =
+                        reinterpret_cast<uintptr_t>(data) + entry.offset + position * entry.stride;
                     store(Descriptor{binding.number, binding.dynamic_index, KindOf(entry.descriptorType),
                                      PieceAt(recorder, entry.descriptorType, address)});
                   });
@@ -87,7 +89,8 @@ template <typename Store>
 void Write(const Recorder& recorder, const SetLayout& layout, const VkWriteDescriptorSet& write, Store store) {
   const auto from = [&](const void* data, size_t stride) {
     Write(recorder, layout,
-          {write.dstBinding, write.dstArrayElement, write.descriptorCount, write.descriptorType, 0, stride}, data, store);
+          {write.dstBinding, write.dstArrayElement, write.descriptorCount, write.descriptorType, 0, stride}, data,
+          store);
   };
   const Holds holds = HeldBy(write.descriptorType);
   if (holds == Holds::kBuffer) return from(write.pBufferInfo, sizeof(VkDescriptorBufferInfo));
@@ -109,8 +112,9 @@ auto StoreIn(DescriptorSet& set) {
 
 auto StoreIn(std::vector<Bindings::InSet>& unused, uint32_t set) {
   return [&unused, set](const Descriptor& descriptor) {
-    EraseIf(unused,
-            [&](const Bindings::InSet& each) { return each.set == set && each.descriptor.binding == descriptor.binding; });
+    EraseIf(unused, [&](const Bindings::InSet& each) {
+      return each.set == set && each.descriptor.binding == descriptor.binding;
+    });
     if (descriptor.piece.Exists()) unused.push_back({set, descriptor});
   };
 }
@@ -167,7 +171,8 @@ void AddSetLayout(Recorder& recorder, const VkDescriptorSetLayoutCreateInfo& inf
     const bool followed = each.descriptorCount == 1 && each.stageFlags != 0 && (flags == nullptr || *flags == 0);
     const bool is_dynamic = each.descriptorType == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC ||
                             each.descriptorType == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC;
-    layout->bindings.push_back({each.binding, each.descriptorCount, is_dynamic ? 0 : Descriptor::kNotDynamic, followed});
+    layout->bindings.push_back(
+        {each.binding, each.descriptorCount, is_dynamic ? 0 : Descriptor::kNotDynamic, followed});
   }
   std::sort(layout->bindings.begin(), layout->bindings.end(),
             [](const Binding& one, const Binding& other) { return one.number < other.number; });

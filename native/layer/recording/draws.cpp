@@ -23,7 +23,8 @@ bool HasOwnVertexInput(const VkGraphicsPipelineCreateInfo& info) {
 void UseRun(const Command& command, const Piece& piece, Run run, uint64_t stride) {
   const uint64_t start = run.first * stride;
   if (start >= piece.size || !command.Objects().IsAlive(piece)) return;
-  command.UseBytes(USE_POSSIBLE_READ, piece.buffer, piece.offset + start, std::min(run.count * stride, piece.size - start));
+  command.UseBytes(USE_POSSIBLE_READ, piece.buffer, piece.offset + start,
+                   std::min(run.count * stride, piece.size - start));
 }
 
 void UseVertices(const Command& command, const Bindings& bound, Run vertices, Run instances) {

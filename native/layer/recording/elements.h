@@ -10,7 +10,9 @@ class Elements {
  public:
   Elements(const T* first, uint32_t count)
       : first_(first),
-        count_(count != 0 && first != nullptr && count <= Encoder::kMaxElements && IsReadable(first, count * kSize) ? count : 0) {}
+        count_(count != 0 && first != nullptr && count <= Encoder::kMaxElements && IsReadable(first, count * kSize)
+                   ? count
+                   : 0) {}
 
   uint32_t Count() const { return count_; }
   // Null beyond the end.

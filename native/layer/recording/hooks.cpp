@@ -165,7 +165,8 @@ struct Row {
   PFN_vkVoidFunction hook;
 };
 
-#define INTERLOCK_ROW(name, when, observer) {#name, reinterpret_cast<PFN_vkVoidFunction>(Hook<name, PFN_##name>::Entry)},
+#define INTERLOCK_ROW(name, when, observer) \
+  {#name, reinterpret_cast<PFN_vkVoidFunction>(Hook<name, PFN_##name>::Entry)},
 // By slot.
 const Row kRows[] = {INTERLOCK_OBSERVED(INTERLOCK_ROW)};
 

@@ -20,10 +20,10 @@ inline void AddBuffer(Recorder& recorder, const VkBufferCreateInfo& info, VkBuff
 }
 
 inline void AddImage(Recorder& recorder, const VkImageCreateInfo& info, VkImage image) {
-  const bool shareable =
-      HasHandleTypes<VkExternalMemoryImageCreateInfo>(info.pNext, VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_IMAGE_CREATE_INFO) ||
-      HasHandleTypes<VkExternalMemoryImageCreateInfoNV>(info.pNext,
-                                                        VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_IMAGE_CREATE_INFO_NV);
+  const bool shareable = HasHandleTypes<VkExternalMemoryImageCreateInfo>(
+                             info.pNext, VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_IMAGE_CREATE_INFO) ||
+                         HasHandleTypes<VkExternalMemoryImageCreateInfoNV>(
+                             info.pNext, VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_IMAGE_CREATE_INFO_NV);
   recorder.images.Insert(
       image, {shareable ? ++recorder.serials : 0, info.format, info.arrayLayers, info.imageType == VK_IMAGE_TYPE_3D});
 }

@@ -79,7 +79,8 @@ void CopyBetween(const Command& command, VkBuffer buffer, VkImage image, bool to
   const bool uses_buffer = command.Objects().buffers.Find(buffer) != nullptr;
   if (!uses_image && !uses_buffer) return;
   for (const Region& region : Elements(regions, count)) {
-    if (uses_buffer) command.UseRows(to_image ? USE_READ : USE_WRITE, buffer, region.bufferOffset, RowsOf(region, known));
+    if (uses_buffer)
+      command.UseRows(to_image ? USE_READ : USE_WRITE, buffer, region.bufferOffset, RowsOf(region, known));
     if (!uses_image) continue;
     command.UsePart(to_image ? USE_WRITE : USE_READ, image,
                     PartOf(region.imageSubresource, region.imageOffset, region.imageExtent));

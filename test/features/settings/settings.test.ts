@@ -193,7 +193,14 @@ describe("beside the Khronos layer", () => {
 test("whatever Vulkan Configurator writes from the manifest is understood", () => {
   const lines = layerSettingsManifest.map((setting) => `interlock_validation.${setting.key} = ${setting.default}`);
   expect(read({ file: file(lines.join("\n")) })).toEqual({
-    settings: { ...defaults, mode: "auto", stacks: false, noCommands: false, logFilename: "stderr", debugActions: new Set(["log"]) },
+    settings: {
+      ...defaults,
+      mode: "auto",
+      stacks: false,
+      noCommands: false,
+      logFilename: "stderr",
+      debugActions: new Set(["log"]),
+    },
     problems: [],
   });
   for (const { env, flags = [] } of layerSettingsManifest) {
