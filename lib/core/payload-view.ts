@@ -32,8 +32,12 @@ export abstract class PayloadView {
     return this.state.counts ? this.state.setter : new CallMemo(this.creation);
   }
 
+  /** For a binary payload, the number of its signals that need no further submission. */
   get promised(): U64 {
-    return this.state.counts ? this.state.promised : 0;
+    const { state } = this;
+    if (state.counts) return state.promised;
+    const last = state.signal ?? state.lastWait?.provider;
+    return state.signalCount - Number(last?.batch.resolved === false);
   }
 
   get forgotten(): U64 {

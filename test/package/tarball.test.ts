@@ -52,6 +52,20 @@ test("the example project passes, with its types", async () => {
   expect(await project.must(["npm", "test"], { NO_COLOR: "1" })).toMatch(/Test Files +2 passed/);
 });
 
+test("a rule file and a script that were written for version 0.1 pass `tsc --strict`, and print what it printed", async () => {
+  const folder = project.path("released");
+  cpSync(join(import.meta.dirname, "released"), folder, { recursive: true });
+  cpSync(project.path("tsconfig.json"), join(folder, "tsconfig.json"));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const traces = ["linux", "windows"].map((system) =>
+    join(packageRoot, `test/features/traces/fixtures/format-1-${system}.trace`),
+  );
+  const script = `cd released && "$0" --strict && "$1" script.ts "$2" "$3"`;
+  expect(await project.must(["sh", "-c", script, tool("tsc"), tool("jiti"), ...traces])).toBe(
+    read("test/package/released/output.txt"),
+  );
+});
+
 describe.each(["README.md", "docs/getting-started.md", "docs/ci.md", "docs/api.md", "docs/own-rules.md"])(
   "%s",
   (page) => {
