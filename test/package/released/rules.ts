@@ -76,7 +76,7 @@ export default [
         report(`call${call.number}`, facts.join(" | "), { related: device?.created });
       },
       VkTimelineSemaphoreSubmitInfo({ pSignalSemaphoreValues }, { base, call, report }) {
-        report(`call${call.number}`, [base?.sType, pSignalSemaphoreValues].join(" | "));
+        report(`call${call.number}`, [base !== undefined, pSignalSemaphoreValues].join(" | "));
       },
       returned(call, { report }) {
         if (call.result !== 0) report(`call${call.number}`, `${call.name} gave ${call.result}`);
