@@ -77,9 +77,11 @@ export class Engine {
     const origins = new Origins();
     this.vulkan = new VulkanAdapter(origins, judge);
     this.model = new Model([this.vulkan]);
-    this.sharedMemory = new SharedMemoryWatch(this.model.processes, (name, subject, now) =>
-      judge.announce(name, subject, now),
-    );
+    this.sharedMemory = new SharedMemoryWatch(this.model.processes, (name, subject, now) => {
+      if (this.timeline) this.timeline.accesses = subject;
+      judge.announce(name, subject, now);
+      if (this.timeline) this.timeline.accesses = undefined;
+    });
     this.adapters = recordTypes.map(({ kind, name }) =>
       kind === "command" ? this.model.adapters.find((adapter) => adapter.owns(name)) : undefined,
     );

@@ -1,11 +1,15 @@
 /** Tells the pictures what happens. It runs only when one is asked for. */
+import type { Use } from "../analysis/access-history.ts";
+import type { OwnershipFault } from "../analysis/ownership.ts";
+import type { Race } from "../analysis/races.ts";
 import type { Call } from "../core/call.ts";
 import type { Resource } from "../core/objects.ts";
 import type { Payload } from "../core/payload.ts";
 import type { Process } from "../core/process.ts";
 import type { Batch, OperationKind } from "../core/work.ts";
+import { describeExtent, verbOf } from "../judge/access-phrases.ts";
 import type { Finding } from "../report/finding.ts";
-import type { SyncPoint, TimelineSink } from "../report/timeline.ts";
+import type { MemoryConflict, MemoryUse, SyncPoint, TimelineSink } from "../report/timeline.ts";
 
 export class Timeline {
   /** Nanoseconds, as the current frame has them. */
@@ -15,7 +19,10 @@ export class Timeline {
   private lastNumber = 0;
   private start: number | undefined = undefined;
   /** The faults of the call that is being judged, which are told once the call has been. */
-  private faults: Finding[] = [];
+  private faults: { finding: Finding; memory: MemoryConflict | undefined }[] = [];
+  /** What the rules are judging, while that is a pair of accesses. */
+  accesses: Race | OwnershipFault | undefined = undefined;
+  private readonly submitted = new WeakMap<Batch, number>();
 
   constructor(sink: TimelineSink) {
     this.sink = sink;
@@ -54,13 +61,37 @@ export class Timeline {
   }
 
   fault(finding: Finding): void {
-    this.faults.push(finding);
+    this.faults.push({ finding, memory: this.accesses && this.conflict(this.accesses) });
   }
 
   flushFaults(): void {
-    for (const { id, call, related } of this.faults.splice(0)) {
-      this.sink({ kind: "fault", id, call, related: related.map((each) => each.call), time: this.time });
+    for (const { finding, memory } of this.faults.splice(0)) {
+      const { id, call, related } = finding;
+      const calls = related.map((each) => each.call);
+      this.sink({ kind: "fault", id, call, related: calls, time: this.time, ...(memory && { memory }) });
     }
+  }
+
+  private conflict(subject: Race | OwnershipFault): MemoryConflict {
+    const racing = "earlier" in subject;
+    const [other, own] = racing ? [subject.earlier, subject.later] : [subject.release, subject.use];
+    const label = [...new Set([own, other].map(({ access }) => String(access.memory)))].join(" is ");
+    return { label, racing, uses: [this.use(own), this.use(other)] };
+  }
+
+  private use({ access, batch }: Use): MemoryUse {
+    return {
+      call: batch.call.number,
+      time: this.submitted.get(batch) ?? this.time,
+      index: batch.index,
+      pid: batch.call.process.pid,
+      queue: String(batch.lane.owner),
+      memory: String(access.memory),
+      object: String(access.object),
+      verb: verbOf(access),
+      writes: access.kind !== "read" && access.handover?.kind !== "acquire",
+      extent: describeExtent(access),
+    };
   }
 
   private get time(): number {
@@ -90,6 +121,7 @@ export class Timeline {
     for (let batch = call.batch; batch?.call === call; batch = batch.next) {
       const number = ++this.lastNumber;
       const queue = batch.lane.owner;
+      if (batch.accesses !== undefined) this.submitted.set(batch, this.time);
       this.sink({
         kind: "batch",
         batch: number,

@@ -20,12 +20,15 @@ export function describeExtent({ object, memory, bytes, region }: Access): strin
   return `${object} (${describeSpan("level", region.levels)}, ${describeSpan("layer", region.layers)}${rectangle})`;
 }
 
+/** Such as `writes`, or `may read`. */
+export function verbOf({ kind, possible, ofLayout, handover }: Access): string {
+  if (ofLayout && !handover) return "changes the layout of";
+  return possible ? `may ${handover?.kind ?? kind}` : `${handover?.kind ?? kind}s`;
+}
+
 /** Such as `writes all of VkImage 0x2a`. */
 export function describeAccess(access: Access): string {
-  const { kind, possible, ofLayout, handover } = access;
-  const verb = handover?.kind ?? (ofLayout ? "change" : kind);
-  const what = `${verb === "change" ? "the layout of " : ""}${describeExtent(access)}`;
-  return possible ? `may ${verb} ${what}` : `${verb}s ${what}`;
+  return `${verbOf(access)} ${describeExtent(access)}`;
 }
 
 /** Such as `vkCmdFillBuffer() on VkQueue 0x2a in process 7`. */

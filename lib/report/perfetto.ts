@@ -4,6 +4,7 @@ import { RecentMap } from "../common/recent-map.ts";
 import { baseName } from "./describe.ts";
 import { waitsEnded } from "./signal-log.ts";
 import type { TimelineEventOf, TimelineSink } from "./timeline.ts";
+import { MemoryTracks } from "./trace-events/memory.ts";
 import { syncArguments, TraceOutput, type Track, toTicks } from "./trace-events/output.ts";
 import { QueueTracks } from "./trace-events/queues.ts";
 
@@ -17,6 +18,7 @@ interface Call {
 export class PerfettoWriter {
   readonly #output: TraceOutput;
   readonly #queues: QueueTracks;
+  readonly #memory: MemoryTracks;
   readonly #threads = new RecentMap<string, Track>(4096);
   readonly #open = new Map<number, Call>();
   /** A return is held until the batches that it saw finish have been placed, as their signals flow to it. */
@@ -27,6 +29,7 @@ export class PerfettoWriter {
   constructor(write: (text: string) => void) {
     this.#output = new TraceOutput(write);
     this.#queues = new QueueTracks(this.#output);
+    this.#memory = new MemoryTracks(this.#output);
   }
 
   readonly event: TimelineSink = (event) => {
@@ -87,7 +90,8 @@ export class PerfettoWriter {
     this.#output.slice(track, "call", name, start, inside + 1, { call: event.call, result, ...syncArguments(event) });
   }
 
-  #mark({ id, call, related }: TimelineEventOf<"fault">, tick: number): void {
+  #mark({ id, call, related, memory }: TimelineEventOf<"fault">, tick: number): void {
+    if (memory) this.#memory.draw(id, memory, tick);
     const culprit = this.#open.get(call) ?? (this.#latest?.event.call === call ? this.#latest : undefined);
     const args = { call, related: related.join(", ") };
     this.#output.fault(culprit?.track, id, Math.max(tick, culprit?.start ?? 0), args);

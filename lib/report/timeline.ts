@@ -15,6 +15,32 @@ export interface SyncPoint {
   timeline: boolean;
 }
 
+/** One access to shared memory. */
+export interface MemoryUse {
+  /** The call that submitted it, its time, and the place of the batch among that call's. */
+  call: number;
+  time: number;
+  index: number;
+  pid: number;
+  /** The labels of its queue, of that process's handle to the memory, and of the buffer or image. */
+  queue: string;
+  memory: string;
+  object: string;
+  /** Such as `reads`, `may write` or `releases`. */
+  verb: string;
+  writes: boolean;
+  /** The part that it touches, in words. */
+  extent: string;
+}
+
+/** The two accesses that a finding is about. */
+export interface MemoryConflict {
+  label: string;
+  /** Nothing orders them. Otherwise they are a release and a use that takes it wrongly. */
+  racing: boolean;
+  uses: readonly [MemoryUse, MemoryUse];
+}
+
 export type TimelineEvent =
   | { kind: "process"; pid: number; name: string; time: number }
   /** A call begins. Its waits and signals are the host's own. `call` is the number that findings carry. */
@@ -48,7 +74,7 @@ export type TimelineEvent =
   /** The application has seen the batch finish. That may never happen. */
   | { kind: "finished"; batch: number; time: number }
   /** The first occurrence of a finding is at `call`, and is explained by the `related` calls. */
-  | { kind: "fault"; id: string; call: number; related: number[]; time: number };
+  | { kind: "fault"; id: string; call: number; related: number[]; time: number; memory?: MemoryConflict };
 
 export type TimelineEventOf<Kind extends TimelineEvent["kind"]> = Extract<TimelineEvent, { kind: Kind }>;
 

@@ -4,7 +4,7 @@ import { baseName } from "../describe.ts";
 import type { CallReference, Finding, SourceFrame } from "../finding.ts";
 import { plainName } from "../identity.ts";
 import { waitsEnded } from "../signal-log.ts";
-import type { SyncPoint } from "../timeline.ts";
+import type { MemoryUse, SyncPoint } from "../timeline.ts";
 import { shortNames } from "./phrases.ts";
 import type { BatchRecord, CallRecord, Ending, Scene } from "./scene.ts";
 
@@ -28,6 +28,8 @@ export interface Card {
   /** The call's numbers in the finding's list of related calls. */
   numbers: number[];
   lines: SyncLine[];
+  /** Its accesses to the memory that the finding is about. They stand below the lines. */
+  accesses: MemoryUse[];
   /** How many waits and signals were left off. */
   more: number;
   note?: string;
@@ -40,7 +42,7 @@ const LINES_PER_CARD = 6;
 const BATCHES_PER_CONTEXT_CALL = 2;
 /** A cycle through very many calls is listed in full, but drawn in part. */
 const RELATED_CALLS = 40;
-const RESTATEMENT = /^submitted a (signal of|wait for) /;
+const RESTATEMENT = /^submitted (a signal of|a wait for|that to) /;
 /** Calls that explain nothing about a neighbour. */
 const HOUSEKEEPING = /^vk(Create|Allocate|Enumerate|GetDeviceQueue|GetPhysicalDevice)|DebugUtils/;
 
@@ -91,7 +93,10 @@ function cardsOfCall(record: CallRecord, finding: Finding, scene: Scene | undefi
   const batches = isLeading ? record.batches : record.batches.slice(0, BATCHES_PER_CONTEXT_CALL);
   const onThread = batches.length === 0 || record.waits.length + record.signals.length > 0;
   const parts = onThread ? [undefined, ...batches] : batches;
-  const main = isFault && !onThread ? faultyBatch(finding, parts.length) : 0;
+  const uses = scene?.memory?.uses.filter(({ call }) => call === record.call) ?? [];
+  const partOf = (use: MemoryUse): number => Math.min(use.index + Number(onThread), parts.length - 1);
+  const [use] = uses;
+  const main = use ? partOf(use) : isFault && !onThread ? faultyBatch(finding, parts.length) : 0;
   return parts.map((batch, index) => {
     const lines = linesOf({ record, batch }, scene, ending);
     const shown = shorten(lines);
@@ -103,6 +108,7 @@ function cardsOfCall(record: CallRecord, finding: Finding, scene: Scene | undefi
       role: mentions.length > 0 ? "related" : "context",
       numbers: [],
       lines: shown,
+      accesses: uses.filter((each) => partOf(each) === index),
       more: lines.length - shown.length,
       stuck: index === parts.length - 1 && record.time !== undefined && record.result === undefined,
     };

@@ -82,11 +82,12 @@ export class Collector implements Ending {
     for (const { wait, waiter, scene } of waiting) if (wait.step <= step) this.#answer(scene, waiter, [wait]);
   }
 
-  #openScene({ id, call, related, time }: TimelineEventOf<"fault">): void {
+  #openScene({ id, call, related, time, memory }: TimelineEventOf<"fault">): void {
     const scenes = this.#scenes.get(id) ?? new Map<number, Draft>();
     if (scenes.size >= SCENES_PER_ID || this.#sceneCount >= SCENES) return;
     const scene: Draft = {
       time,
+      memory,
       calls: new Map(),
       signallers: new Map(),
       fault: call,

@@ -2,11 +2,13 @@
 
 import { baseName } from "../describe.ts";
 import type { Finding, ProcessSummary } from "../finding.ts";
+import type { MemoryUse } from "../timeline.ts";
 import { drawArrows } from "./arrows.ts";
 import { cardsOf, type SyncLine } from "./cards.ts";
 import { Labels } from "./labels.ts";
 import { type Box, centre, type Lane, type Layout, layOut, METRICS, PAGE_WIDTH } from "./layout.ts";
-import { type Content, html, type Markup } from "./markup.ts";
+import { html, island, type Markup } from "./markup.ts";
+import { drawMemory } from "./memory.ts";
 import { formatCount, formatDuration } from "./phrases.ts";
 import type { Ending, Scene } from "./scene.ts";
 
@@ -15,10 +17,6 @@ const STUCK_LABEL_WIDTH = 144;
 /** A picture that has to shrink further than this can be switched to its full size. */
 const LEGIBLE_SCALE = 0.8;
 const OVERHANG = METRICS.gap / 2 - 4;
-
-function island(x: number, y: number, width: number, height: number, content: Content): Markup {
-  return html`<foreignObject x="${x}" y="${y}" width="${width}" height="${height}">${content}</foreignObject>`;
-}
 
 function drawLabel(label: string, labels: Labels, prefix = ""): Markup {
   const { text, digits } = labels.short(label);
@@ -78,6 +76,10 @@ function drawLine({ kind, point, unsignalled }: SyncLine, culprit: boolean, labe
     ${unsignalled && html`<em>no signal</em>`}</div>`;
 }
 
+function drawUse({ verb, object, extent }: MemoryUse, labels: Labels): Markup {
+  return html`<div class="sync access culprit" title="${verb} ${extent}"><i>${verb}</i>${drawLabel(object, labels)}</div>`;
+}
+
 function drawCard({ card, lane, y, height, noteLines }: Box, finding: Finding, labels: Labels): Markup {
   const { record, role, note, place } = card;
   const result = record.result !== "VK_SUCCESS" && record.result?.replace(/^VK_(ERROR_)?/, "");
@@ -87,7 +89,7 @@ function drawCard({ card, lane, y, height, noteLines }: Box, finding: Finding, l
       ${card.numbers.map((number) => html`<mark class="number">${number}</mark>`)}<b>${card.title}</b>
       ${result && html`<small title="${record.result}">${result}</small>`}
     </div>
-    ${card.lines.map((line) => drawLine(line, role === "fault" && isCulprit(line, finding), labels))}${card.more > 0 && html`<div class="sync"><span>and ${card.more} more</span></div>`}
+    ${card.lines.map((line) => drawLine(line, role === "fault" && isCulprit(line, finding), labels))}${card.accesses.map((use) => drawUse(use, labels))}${card.more > 0 && html`<div class="sync"><span>and ${card.more} more</span></div>`}
     ${note && html`<div class="note lines${noteLines}" title="${note}">${note}</div>`}
     ${place && html`<div class="place">${place}</div>`}</div>`;
   return island(lane.x, y, lane.width, height, content);
@@ -137,6 +139,7 @@ export function drawDiagram(
   const labels = new Labels([
     ...lanes.flatMap(({ label, device }) => [label, device ?? ""]),
     ...boxes.flatMap(({ card }) => card.lines.map(({ point }) => point.label)),
+    ...(scene?.memory?.uses.map(({ object }) => object) ?? []),
   ]);
   const zoom = width * LEGIBLE_SCALE > PAGE_WIDTH && html`<label><input type="checkbox">Show at full size</label>`;
   const stuck = boxes.filter(({ card }) => card.stuck);
@@ -147,6 +150,7 @@ export function drawDiagram(
   return html`${zoom}<svg ${size} role="group" aria-label="The calls around this finding">
     ${[...new Set(lanes.map(({ pid }) => pid))].map((pid) => drawProcess(pid, layout, processes, height, labels))}
     ${skips.map((skip) => drawSkip(skip, width))}${stuck.map((box) => drawStuck(box, bottom, isHang && box.card.role === "fault" ? (scene?.time ?? 0) : 0))}
+    ${scene?.memory && drawMemory(scene.memory, layout, height)}
     ${boxes.map((box) => [drawRow(box, finding, origin), drawCard(box, finding, labels)])}
     ${drawArrows(boxes, isHang)}</svg>`;
 }

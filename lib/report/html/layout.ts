@@ -20,6 +20,7 @@ export const METRICS = {
 /** What a window of 1200 px, with a scroll bar, leaves for a picture. A wider picture is shrunk to fit. */
 export const PAGE_WIDTH = 1108;
 const NARROW_LANE = 104;
+const MEMORY_LANE = 44;
 const CARD_WIDTH = { crowded: 168, least: 200, annotated: 240, most: 440 };
 const NOTE_CHARACTER = 6.7;
 export const NOTE_LINES = 6;
@@ -28,7 +29,7 @@ const SKIP_HEIGHT = 28;
 
 export interface Lane {
   pid: number;
-  kind: "thread" | "queue";
+  kind: "thread" | "queue" | "memory";
   id: number;
   label: string;
   /** The label of a queue's device. */
@@ -49,6 +50,8 @@ export interface Box {
 
 export interface Layout {
   lanes: Lane[];
+  /** The column of shared memory, if a card has an access. It belongs to no process, and is not among `lanes`. */
+  memory: Lane | undefined;
   boxes: Box[];
   /** Where calls were left out, and how many. */
   skips: { y: number; calls: number }[];
@@ -69,7 +72,12 @@ export function lineY({ y }: Box, index: number): number {
 }
 
 /** Sizes and orders `lanes`. The faulty process comes first, so that it is in view however many there are. */
-function arrange(lanes: Lane[], seats: readonly Pick<Box, "card" | "lane">[], faultPid: number): void {
+function arrange(
+  lanes: Lane[],
+  seats: readonly Pick<Box, "card" | "lane">[],
+  faultPid: number,
+  memory: Lane | undefined,
+): void {
   const rank = ({ pid }: Lane) => (pid === faultPid ? -1 : pid);
   const group = ({ pid, kind, device }: Lane) =>
     kind === "thread"
@@ -81,13 +89,14 @@ function arrange(lanes: Lane[], seats: readonly Pick<Box, "card" | "lane">[], fa
   for (const lane of lanes) lane.width = occupied.has(lane) ? CARD_WIDTH.least : NARROW_LANE;
   // The room that is left goes to the lanes that have something to say.
   const annotated = new Set(seats.filter(({ card }) => card.role !== "context").map(({ lane }) => lane));
-  const spare = lanes.reduce((left, { width }) => left - width - METRICS.gap, PAGE_WIDTH - METRICS.margin);
+  const columns = memory ? lanes.toSpliced(lanes.findLastIndex(({ pid }) => pid === faultPid) + 1, 0, memory) : lanes;
+  const spare = columns.reduce((left, { width }) => left - width - METRICS.gap, PAGE_WIDTH - METRICS.margin);
   const share = CARD_WIDTH.least + Math.floor(spare / annotated.size);
   for (const lane of annotated) lane.width = Math.min(Math.max(share, CARD_WIDTH.annotated), CARD_WIDTH.most);
   if (spare < 0)
     for (const lane of occupied) lane.width = annotated.has(lane) ? CARD_WIDTH.annotated : CARD_WIDTH.crowded;
   let x: number = METRICS.margin;
-  for (const lane of lanes) {
+  for (const lane of columns) {
     lane.x = x;
     x += lane.width + METRICS.gap;
   }
@@ -124,7 +133,10 @@ export function layOut(cards: readonly Card[], faultPid: number): Layout {
       lane: batch ? laneOf(record.pid, "queue", batch.queue, batch.queueLabel, batch.device) : thread,
     };
   });
-  arrange(lanes, seats, faultPid);
+  const memory: Lane | undefined = cards.some(({ accesses }) => accesses.length > 0)
+    ? { pid: 0, kind: "memory", id: 0, label: "", x: 0, width: MEMORY_LANE }
+    : undefined;
+  arrange(lanes, seats, faultPid, memory);
 
   const skips: Layout["skips"] = [];
   const header = METRICS.header + (lanes.some(({ device }) => device) ? METRICS.devices : 0);
@@ -137,12 +149,12 @@ export function layOut(cards: readonly Card[], faultPid: number): Layout {
       y += SKIP_HEIGHT;
     }
     const noteLines = card.note ? countLines(card.note, lane.width) : 0;
-    const lines = card.lines.length + (card.more > 0 ? 1 : 0) + (card.place ? 1 : 0);
+    const lines = card.lines.length + card.accesses.length + (card.more > 0 ? 1 : 0) + (card.place ? 1 : 0);
     const body = lines * METRICS.line + noteLines * METRICS.note;
     const box = { ...seat, y, noteLines, height: 2 + METRICS.title + body + (body > 0 ? METRICS.padding : 0) };
     y += box.height + ROW_SPACING;
     return box;
   });
-  const width = Math.max(...lanes.map((lane) => lane.x + lane.width)) + METRICS.gap;
-  return { lanes, boxes, skips, width, header, bottom: y };
+  const width = Math.max(...[...lanes, ...(memory ? [memory] : [])].map((lane) => lane.x + lane.width)) + METRICS.gap;
+  return { lanes, memory, boxes, skips, width, header, bottom: y };
 }

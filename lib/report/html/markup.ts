@@ -23,3 +23,8 @@ function render(content: Content): string {
 export function html(template: TemplateStringsArray, ...contents: Content[]): Markup {
   return new Markup(template.map((part, index) => part.replace(/\n\s*/g, "") + render(contents[index])).join(""));
 }
+
+/** HTML inside a picture, where the browser can cut text to fit. */
+export function island(x: number, y: number, width: number, height: number, content: Content): Markup {
+  return html`<foreignObject x="${x}" y="${y}" width="${width}" height="${height}">${content}</foreignObject>`;
+}

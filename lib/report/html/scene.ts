@@ -1,7 +1,7 @@
 /** What is kept of a run for the picture of one finding. */
 
 import type { SETTLED } from "../signal-log.ts";
-import type { SyncPoint } from "../timeline.ts";
+import type { MemoryConflict, SyncPoint } from "../timeline.ts";
 
 export interface SyncUse {
   waits: readonly SyncPoint[];
@@ -36,6 +36,7 @@ export interface Signaller {
 export interface Scene {
   /** When the fault was found. */
   time: number;
+  memory?: MemoryConflict | undefined;
   calls: Map<number, CallRecord>;
   /** The signal of each wait of those calls. A wait that is not here has had none. */
   signallers: Map<SyncPoint, Signaller | typeof SETTLED>;

@@ -101,6 +101,11 @@ ${noteHeights.join(" ")}
 .arrow { color: var(--signal); } .arrow.aside { color: var(--life); } .arrow.broken { color: var(--tone); }
 .shaft { stroke: currentColor; stroke-width: 1.6; } .broken .shaft { stroke-dasharray: 5 3; }
 .arrow .head, .arrow circle { fill: currentColor; } .arrow:hover .shaft { stroke-width: 3; }
+.arrow.access { color: var(--tone); } .access .shaft { stroke-width: 2; } .access i { color: inherit; }
+.column { fill: var(--rule); } .band { fill: var(--tone); opacity: .45; }
+.shared { font-weight: 700; line-height: 16px; text-align: center; }
+.gap { display: flex; justify-content: center; }
+.gap b { padding: 0 6px; border-radius: 6px; background: var(--tone); color: var(--paper); font-size: 11px; line-height: 20px; white-space: nowrap; }
 .stuck path { stroke: var(--edge); stroke-width: 9; stroke-dasharray: 5 2; }
 .stuck.context { --edge: var(--soft); }
 .verdict {

@@ -70,8 +70,8 @@ export class TraceOutput {
   }
 
   /** `to` must be later than `from`. */
-  flow(from: Anchor, to: Anchor): void {
-    const flow = `"cat":"sync","name":"signal","id":${++this.#flows}`;
+  flow(from: Anchor, to: Anchor, name = "signal"): void {
+    const flow = `"cat":"sync","name":"${name}","id":${++this.#flows}`;
     this.#add(`{"ph":"s",${flow},${place(from.track, from.tick)}}`);
     this.#add(`{"ph":"f","bp":"e",${flow},${place(to.track, to.tick)}}`);
   }
