@@ -135,7 +135,7 @@ describe("without a checker, the program goes on and is told why", () => {
 
 test("a checker's script that the layer did not start says so", async () => {
   const [node, main] = cli();
-  const { stderr } = await execute([node, main.replace("\\cli\\", "\\checker\\"), "1", "2", "3"]);
+  const { stderr } = await execute([node, main.replace("\\cli\\main", "\\hosting\\own-checker"), "1", "2", "3"]);
   expect(stderr).toContain("This script is for the layer to start.");
 });
 
