@@ -10,6 +10,7 @@ import { parseArgs } from "node:util";
 import { collectDeclarations } from "./generator/declarations.ts";
 import { decoders, recordTypes } from "./generator/decoders.ts";
 import { enums } from "./generator/enums.ts";
+import { formats } from "./generator/formats.ts";
 import { implicitRules } from "./generator/implicit-rules.ts";
 import { layouts } from "./generator/layouts.ts";
 import { nativeEncoders } from "./generator/native-encoders.ts";
@@ -66,6 +67,7 @@ const outputs: Record<string, string> = {
   "lib/generated/types.ts": recordTypes(wire),
   "lib/generated/decoders.ts": decoders(wire),
   "lib/generated/enums.ts": enums(registry, wire),
+  "lib/generated/formats.ts": formats(registry),
   "lib/generated/walk.ts": implicitRules(registry, wire, new Set(scope.map((entry) => entry.vuid))),
   "lib/generated/scope.ts": scopeTable(scope),
   "test/support/generated/layouts.ts": layouts(registry, declarations),

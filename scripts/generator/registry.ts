@@ -39,6 +39,15 @@ export interface Enum {
   values: Map<string, bigint>;
 }
 
+export interface Format {
+  /** Of a block, which is one texel unless the format is compressed or subsampled. */
+  bytes: number;
+  block: number[];
+  depthBits: number;
+  hasStencil: boolean;
+  planes: { format: string; divisors: number[] }[];
+}
+
 export type TypeInfo =
   | { category: "struct"; struct: Struct }
   | { category: "enum"; enum: Enum }
@@ -56,6 +65,7 @@ export interface Registry {
   extensions: { macro: string; name: string }[];
   /** For each pipeline stage that needs a kind of queue, the queue flags that support it. */
   stageQueues: Map<string, string[]>;
+  formats: Map<string, Format>;
 }
 
 const EXTENSION_BASE = 1_000_000_000n;
@@ -182,6 +192,21 @@ function readRequirements(element: Element, registry: Registry): void {
   }
 }
 
+function readFormat(element: Element): Format {
+  const bitsOf = (name: string): number =>
+    Number(children(element, "component").find((each) => attribute(each, "name") === name)?.getAttribute("bits") ?? 0);
+  return {
+    bytes: Number(attribute(element, "blockSize")),
+    block: (attribute(element, "blockExtent") ?? "1,1,1").split(",").map(Number),
+    depthBits: bitsOf("D"),
+    hasStencil: bitsOf("S") > 0,
+    planes: children(element, "plane").map((plane) => ({
+      format: attribute(plane, "compatible") ?? "",
+      divisors: ["widthDivisor", "heightDivisor"].map((name) => Number(attribute(plane, name))),
+    })),
+  };
+}
+
 export function readRegistry(documents: string[]): Registry {
   const registry: Registry = {
     types: new Map(),
@@ -190,6 +215,7 @@ export function readRegistry(documents: string[]): Registry {
     constants: new Map(),
     extensions: [],
     stageQueues: new Map(),
+    formats: new Map(),
   };
   for (const text of documents) {
     const root = new DOMParser().parseFromString(text, "text/xml").documentElement as Element;
@@ -206,6 +232,8 @@ export function readRegistry(documents: string[]): Registry {
     }
     const extensions = within("extensions", "extension").filter((e) => attribute(e, "supported") !== "disabled");
     for (const source of [...children(root, "feature"), ...extensions]) readRequirements(source, registry);
+    for (const format of within("formats", "format"))
+      registry.formats.set(attribute(format, "name") ?? "", readFormat(format));
     for (const stage of within("sync", "syncstage")) {
       const [support] = children(stage, "syncsupport");
       if (support) registry.stageQueues.set(attribute(stage, "name") ?? "", list(support, "queues"));
