@@ -5968,6 +5968,25 @@ struct VkRenderPassAttachmentBeginInfo {
   const VkImageView* pAttachments;
 };
 using VkRenderPassAttachmentBeginInfoKHR = VkRenderPassAttachmentBeginInfo;
+struct VkFramebufferAttachmentImageInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkImageCreateFlags flags;
+  VkImageUsageFlags usage;
+  uint32_t width;
+  uint32_t height;
+  uint32_t layerCount;
+  uint32_t viewFormatCount;
+  const VkFormat* pViewFormats;
+};
+using VkFramebufferAttachmentImageInfoKHR = VkFramebufferAttachmentImageInfo;
+struct VkFramebufferAttachmentsCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  uint32_t attachmentImageInfoCount;
+  const VkFramebufferAttachmentImageInfo* pAttachmentImageInfos;
+};
+using VkFramebufferAttachmentsCreateInfoKHR = VkFramebufferAttachmentsCreateInfo;
 struct VkRenderPassMultiviewCreateInfo {
   VkStructureType sType;
   const void* pNext;

@@ -194,7 +194,11 @@ function readRequirements(element: Element, registry: Registry): void {
 
 function readFormat(element: Element): Format {
   const bitsOf = (name: string): number =>
-    Number(children(element, "component").find((each) => attribute(each, "name") === name)?.getAttribute("bits") ?? 0);
+    Number(
+      children(element, "component")
+        .find((each) => attribute(each, "name") === name)
+        ?.getAttribute("bits") ?? 0,
+    );
   return {
     bytes: Number(attribute(element, "blockSize")),
     block: (attribute(element, "blockExtent") ?? "1,1,1").split(",").map(Number),

@@ -288,6 +288,7 @@ export const declaredOnly: readonly string[] = [
   "vkCreateGraphicsPipelines",
   "vkDestroyPipeline",
   "VkRenderPassAttachmentBeginInfo",
+  "VkFramebufferAttachmentsCreateInfo",
   "VkRenderPassMultiviewCreateInfo",
   "VkSubpassDescriptionDepthStencilResolve",
   "VkAttachmentDescriptionStencilLayout",

@@ -18,6 +18,7 @@ export {
 export { type Outcome, problemsOf, run, runAll, start } from "./run/run.ts";
 export type { Operand, Variable } from "./script/assembler.ts";
 export { type Fields, LOOP } from "./script/encoder.ts";
+export * from "./vulkan/commands.ts";
 export * from "./vulkan/constants.ts";
 export type { Device } from "./vulkan/device.ts";
 export { assemble, type Body, type Program } from "./vulkan/program.ts";

@@ -1,5 +1,6 @@
 import type { Operand, Variable } from "../script/assembler.ts";
 import type { Fields, Value } from "../script/encoder.ts";
+import { Commands } from "./commands.ts";
 import { FOREVER, VK } from "./constants.ts";
 import { External } from "./external.ts";
 import type { Instance } from "./instance.ts";
@@ -151,6 +152,11 @@ export class Device extends Owner {
 
   /** An empty, recorded command buffer, from a pool of its own. */
   commandBuffer(options: CommandBufferOptions = {}): Variable {
+    return this.commands(() => {}, options);
+  }
+
+  /** Likewise, with what `body` records. */
+  commands(body: (c: Commands) => unknown, options: CommandBufferOptions = {}): Variable {
     const commandPool = this.create("CommandPool", "commandPool", {
       flags:
         VK.COMMAND_POOL_CREATE_RESET_COMMAND_BUFFER_BIT |
@@ -160,15 +166,20 @@ export class Device extends Owner {
     const level = options.secondary ? VK.COMMAND_BUFFER_LEVEL_SECONDARY : VK.COMMAND_BUFFER_LEVEL_PRIMARY;
     const pAllocateInfo = { commandPool, level, commandBufferCount: 1 };
     const commandBuffer = this.call("vkAllocateCommandBuffers", { pAllocateInfo }).output;
-    this.record(commandBuffer, options);
+    this.record(commandBuffer, options, body);
     return this.own(commandBuffer, () =>
       this.call("vkFreeCommandBuffers", { commandPool, pCommandBuffers: [commandBuffer] }),
     );
   }
 
-  record(commandBuffer: Operand, { simultaneous, secondary }: CommandBufferOptions = {}): void {
+  record(
+    commandBuffer: Operand,
+    { simultaneous, secondary }: CommandBufferOptions = {},
+    body?: (c: Commands) => unknown,
+  ): void {
     const flags = simultaneous ? VK.COMMAND_BUFFER_USAGE_SIMULTANEOUS_USE_BIT : 0;
     this.call("vkBeginCommandBuffer", { commandBuffer, pBeginInfo: { flags, pInheritanceInfo: secondary ? {} : 0 } });
+    body?.(new Commands(this, commandBuffer));
     this.call("vkEndCommandBuffer", { commandBuffer });
   }
 

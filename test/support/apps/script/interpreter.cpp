@@ -43,9 +43,10 @@ struct Process {
 // Never freed: a script may exit while its threads still run.
 Process& process = *new Process;
 
-// Vulkan's synchronization commands take only integers and pointers, which every 64-bit calling convention passes
+// The commands that tests call take only integers and pointers, which every 64-bit calling convention passes
 // alike and lets the callee ignore. One signature therefore calls them all.
-using Command = uint64_t (*)(uint64_t, uint64_t, uint64_t, uint64_t, uint64_t, uint64_t, uint64_t, uint64_t);
+using Command = uint64_t (*)(uint64_t, uint64_t, uint64_t, uint64_t, uint64_t, uint64_t, uint64_t, uint64_t, uint64_t,
+                             uint64_t, uint64_t);
 using GetProcAddr = VoidFunction (*)(uint64_t, const char*);
 
 // Operands: the command's name, an instance and a device. Without a device, the instance is asked.
@@ -60,7 +61,7 @@ VoidFunction FindCommand(const Step& step) {
 uint64_t CallCommand(const Step& step) {
   const auto command = reinterpret_cast<Command>(FindCommand(step));
   if (!command) Fail(std::string(step.Pointer<char>(0)) + " is not offered");
-  return command(step[3], step[4], step[5], step[6], step[7], step[8], step[9], step[10]);
+  return command(step[3], step[4], step[5], step[6], step[7], step[8], step[9], step[10], step[11], step[12], step[13]);
 }
 
 uint64_t CallForResult(const Step& step) {
