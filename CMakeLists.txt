@@ -65,7 +65,7 @@ function(interlock_ship target)
   endif()
 endfunction()
 
-# Adds a layer that exports vkNegotiateLoaderLayerInterfaceVersion alone.
+# Adds a layer that exports vkNegotiateLoaderLayerInterfaceVersion, and no more than native/common/layer.map lists.
 function(interlock_layer target)
   add_library(${target} MODULE ${ARGN})
   interlock_ship(${target})

@@ -10,6 +10,8 @@ interlock_layer(VkLayer_interlock_validation
   layer/counters.cpp
   layer/emulation.cpp
   layer/entry.cpp
+  layer/header.cpp
+  layer/header_${OS}.cpp
   layer/launch_${OS}.cpp
   layer/lifetime.cpp
   layer/link_${OS}.cpp
@@ -25,6 +27,10 @@ interlock_layer(VkLayer_interlock_validation
   layer/sites.cpp
   layer/stack_${OS}.cpp
   layer/verdict.cpp)
+if(NOT WIN32)
+  # vk_interlock.h finds the loaded library by this name.
+  target_link_options(VkLayer_interlock_validation PRIVATE -Wl,-soname,libVkLayer_interlock_validation.so)
+endif()
 
 # cmake-js says where the headers of Node-API are.
 if(CMAKE_JS_INC)

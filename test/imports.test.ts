@@ -10,7 +10,7 @@ const lib = join(packageRoot, "lib");
 const BASE = ["generated", "common"];
 const MODEL = ["core", "analysis", "capture", ...BASE];
 /** One folder for each API. None may import another. */
-const ADAPTERS = ["vulkan"];
+const ADAPTERS = ["vulkan", "header", "d3d12"];
 /** Each may import those after it, the adapters, the model, and those that stand apart. */
 const CHAIN = ["index.ts", "vitest.ts", "cli", "api", "hosting", "session", "user-rules", "engine", "rules", "judge"];
 const APART = ["report", "settings", "install"];

@@ -5,14 +5,49 @@
  * known only by a key made of its value or name, which can be given to something else once the payload is gone.
  */
 import { RecentMap } from "../common/recent-map.ts";
+import type { U64 } from "../generated/types.ts";
 import type { Call, Evidence } from "./call.ts";
-import type { ApiObject } from "./objects.ts";
+import type { ApiObject, PayloadHolder } from "./objects.ts";
+import type { Payload } from "./payload.ts";
+import { share } from "./progress.ts";
+import type { Glimpse, Operation } from "./work.ts";
 
 /** An export. Each adapter has its own kinds, and an importer asks which it has been given. */
 export interface Origin {
   readonly call: Call;
   readonly object: ApiObject;
   readonly evidence: Evidence;
+}
+
+/** The export of a semaphore or a fence, in any API. */
+export class PayloadExport<Holder extends PayloadHolder = PayloadHolder> implements Origin {
+  readonly call: Call;
+  readonly object: Holder;
+  readonly payload: Payload;
+  readonly evidence: Evidence;
+  /** It is a sync descriptor, which carries one signal and not the payload. */
+  copies = false;
+  /** That signal, and how its batch shows through the descriptor. */
+  signal: Operation | undefined = undefined;
+  glimpse: Glimpse | undefined = undefined;
+
+  constructor(object: Holder, evidence: Evidence) {
+    this.call = evidence.call;
+    this.object = object;
+    this.payload = object.payload;
+    this.evidence = evidence;
+  }
+}
+
+/** One more object in our sight holds a payload that was exported. */
+export function join(payload: Payload, how: Evidence): void {
+  payload.references++;
+  share(payload, how, false);
+}
+
+/** No real pointer or handle has its top bit set, so a value that does is nobody else's, in any process. */
+export function isUnique(value: U64): boolean {
+  return value >= 2n ** 63n && value < 2n ** 64n - 2n ** 32n;
 }
 
 export function keyOfName(name: string): string {
@@ -33,6 +68,19 @@ export class Origins {
 
   numbered(number: number): Origin | undefined {
     return this.opaque.get(number) ?? this.sync.get(number);
+  }
+
+  /** The origin of the object that the addon has found behind the call's handle or name, or else that of `key`. */
+  of(call: Call, key?: string): Origin | undefined {
+    const number = call.notes?.handle?.object;
+    return (number ? this.numbered(number) : undefined) ?? (key === undefined ? undefined : this.byKey.get(key));
+  }
+
+  /** The same, if that is a semaphore or a fence. A key counts only while an object still holds the payload. */
+  payloadOf(call: Call, key?: string): PayloadExport | undefined {
+    const origin = this.of(call, key);
+    if (!(origin instanceof PayloadExport)) return undefined;
+    return origin === this.of(call) || origin.payload.references > 0 || key?.startsWith("unique") ? origin : undefined;
   }
 
   /** The exports whose handles are still open. They are remembered for as long as that lasts. */

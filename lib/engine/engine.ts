@@ -12,6 +12,7 @@ import { Origins } from "../core/origins.ts";
 import { Process, type Thread } from "../core/process.ts";
 import { recordTypes } from "../generated/decoders.ts";
 import type { CommandArguments, NoteArguments, U64 } from "../generated/types.ts";
+import { HeaderAdapter } from "../header/adapter.ts";
 import { Judge } from "../judge/judge.ts";
 import type { Rule } from "../judge/rule.ts";
 import type { ProcessSummary, Report } from "../report/finding.ts";
@@ -76,7 +77,7 @@ export class Engine {
     this.judge = judge;
     const origins = new Origins();
     this.vulkan = new VulkanAdapter(origins, judge);
-    this.model = new Model([this.vulkan]);
+    this.model = new Model([this.vulkan, new HeaderAdapter(origins, (reason) => this.incomplete(reason))]);
     this.sharedMemory = new SharedMemoryWatch(this.model.processes, (name, subject, now) => {
       if (this.timeline) this.timeline.accesses = subject;
       judge.announce(name, subject, now);
@@ -122,7 +123,7 @@ export class Engine {
     const adapter = this.adapters[type.number] as Adapter;
     const call = adapter.open(++this.calls, type, thread, site, args);
     this.model.open(call, adapter);
-    if (type.name === "vkCreateInstance") this.applySettings(thread.process);
+    if (type.name === "vkCreateInstance" || thread.process.calls === 1) this.applySettings(thread.process);
     this.judge.begin(call, this.vulkan.exports);
     adapter.begin(call);
     const { sharedMemory } = this;

@@ -67,7 +67,8 @@ export class ProcessSettings {
   }
 
   /**
-   * An instance is being created. Settings are the process's, so those of the last instance that had any apply to all.
+   * The process makes its first call, or creates an instance.
+   * Settings are the process's, so those of the last instance that had any apply to all.
    * Gives the problems that this process has not been told of.
    */
   apply(process: Process): string[] {

@@ -341,6 +341,23 @@ export interface CommandArguments {
   vkQueueInsertDebugUtilsLabelEXT: { readonly queue: U64; readonly pLabelInfo: Pointee<VkDebugUtilsLabelEXT>; };
   vkLatencySleepLegacyNV: { readonly device: U64; readonly signalSemaphore: U64; readonly value: U64; };
   vkEndCommandBuffer: { readonly commandBuffer: U64; };
+  interlock_stream_create: { readonly stream: U64; readonly name: Pointee<string>; };
+  interlock_stream_destroy: { readonly stream: U64; };
+  interlock_sync_open: { readonly sync: U64; readonly handle: U64; readonly isDescriptor: number; readonly kind: number; readonly name: Pointee<string>; };
+  interlock_sync_open_named: { readonly sync: U64; readonly objectName: Pointee<string>; readonly kind: number; readonly name: Pointee<string>; };
+  interlock_sync_close: { readonly sync: U64; };
+  interlock_memory_open: { readonly memory: U64; readonly handle: U64; readonly name: Pointee<string>; };
+  interlock_memory_open_named: { readonly memory: U64; readonly objectName: Pointee<string>; readonly name: Pointee<string>; };
+  interlock_memory_close: { readonly memory: U64; };
+  interlock_wait: { readonly stream: U64; readonly sync: U64; readonly value: U64; };
+  interlock_signal: { readonly stream: U64; readonly sync: U64; readonly value: U64; };
+  interlock_read: { readonly stream: U64; readonly memory: U64; readonly offset: U64; readonly size: U64; };
+  interlock_write: { readonly stream: U64; readonly memory: U64; readonly offset: U64; readonly size: U64; };
+  interlock_follow: { readonly stream: U64; readonly earlier: U64; };
+  interlock_acquire: { readonly stream: U64; readonly memory: U64; readonly key: U64; };
+  interlock_release: { readonly stream: U64; readonly memory: U64; readonly key: U64; };
+  interlock_block: { readonly stream: U64; };
+  interlock_unblock: { readonly stream: U64; };
 }
 
 export interface NoteArguments {
@@ -363,5 +380,6 @@ export interface NoteArguments {
   pollDescriptors: { };
   unsignalledDescriptors: { readonly exportCount: number; readonly exports: Pointee<readonly number[]>; };
   commandLine: { readonly size: number; readonly text: Pointee<Uint8Array>; };
+  headerRefused: { readonly version: number; readonly newestKnown: number; };
 }
 

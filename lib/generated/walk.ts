@@ -988,6 +988,40 @@ function vkLatencySleepLegacyNV(_v: Visitor, _s: T.CommandArguments["vkLatencySl
 }
 function vkEndCommandBuffer(_v: Visitor, _s: T.CommandArguments["vkEndCommandBuffer"]): void {
 }
+function interlock_stream_create(_v: Visitor, _s: T.CommandArguments["interlock_stream_create"]): void {
+}
+function interlock_stream_destroy(_v: Visitor, _s: T.CommandArguments["interlock_stream_destroy"]): void {
+}
+function interlock_sync_open(_v: Visitor, _s: T.CommandArguments["interlock_sync_open"]): void {
+}
+function interlock_sync_open_named(_v: Visitor, _s: T.CommandArguments["interlock_sync_open_named"]): void {
+}
+function interlock_sync_close(_v: Visitor, _s: T.CommandArguments["interlock_sync_close"]): void {
+}
+function interlock_memory_open(_v: Visitor, _s: T.CommandArguments["interlock_memory_open"]): void {
+}
+function interlock_memory_open_named(_v: Visitor, _s: T.CommandArguments["interlock_memory_open_named"]): void {
+}
+function interlock_memory_close(_v: Visitor, _s: T.CommandArguments["interlock_memory_close"]): void {
+}
+function interlock_wait(_v: Visitor, _s: T.CommandArguments["interlock_wait"]): void {
+}
+function interlock_signal(_v: Visitor, _s: T.CommandArguments["interlock_signal"]): void {
+}
+function interlock_read(_v: Visitor, _s: T.CommandArguments["interlock_read"]): void {
+}
+function interlock_write(_v: Visitor, _s: T.CommandArguments["interlock_write"]): void {
+}
+function interlock_follow(_v: Visitor, _s: T.CommandArguments["interlock_follow"]): void {
+}
+function interlock_acquire(_v: Visitor, _s: T.CommandArguments["interlock_acquire"]): void {
+}
+function interlock_release(_v: Visitor, _s: T.CommandArguments["interlock_release"]): void {
+}
+function interlock_block(_v: Visitor, _s: T.CommandArguments["interlock_block"]): void {
+}
+function interlock_unblock(_v: Visitor, _s: T.CommandArguments["interlock_unblock"]): void {
+}
 
 export const walkedStructs: readonly (keyof T.Structs)[] = ["VkD3D12FenceSubmitInfoKHR", "VkTimelineSemaphoreSubmitInfo", "VkDeviceGroupSubmitInfo", "VkProtectedSubmitInfo", "VkWin32KeyedMutexAcquireReleaseInfoKHR", "VkWin32KeyedMutexAcquireReleaseInfoNV", "VkDeviceGroupBindSparseInfo", "VkSemaphoreSubmitInfo", "VkRenderPassStripeSubmitInfoARM", "VkSemaphoreTypeCreateInfo", "VkExportSemaphoreCreateInfo", "VkExportSemaphoreWin32HandleInfoKHR", "VkExportSemaphoreSciSyncInfoNV", "VkSemaphoreSciSyncCreateInfoNV", "VkExportMetalObjectCreateInfoEXT", "VkImportMetalSharedEventInfoEXT", "VkExportFenceCreateInfo", "VkExportFenceWin32HandleInfoKHR", "VkExportFenceSciSyncInfoNV", "VkPresentIdKHR", "VkPresentId2KHR", "VkSwapchainPresentFenceInfoKHR", "VkImportMemoryWin32HandleInfoKHR", "VkMemoryAllocateFlagsInfo", "VkDeviceGroupDeviceCreateInfo", "VkDeviceSemaphoreSciSyncPoolReservationCreateInfoNV", "VkPhysicalDeviceFeatures", "VkPhysicalDeviceFeatures2", "VkPhysicalDeviceVulkan12Features", "VkPhysicalDeviceVulkan13Features", "VkPhysicalDeviceTimelineSemaphoreFeatures", "VkPhysicalDeviceSynchronization2Features", "VkPhysicalDeviceConditionalRenderingFeaturesEXT", "VkPhysicalDeviceFragmentDensityMapFeaturesEXT", "VkPhysicalDeviceTransformFeedbackFeaturesEXT", "VkPhysicalDeviceMeshShaderFeaturesEXT", "VkPhysicalDeviceMeshShaderFeaturesNV", "VkPhysicalDeviceSubpassShadingFeaturesHUAWEI", "VkPhysicalDeviceInvocationMaskFeaturesHUAWEI", "VkPhysicalDeviceShadingRateImageFeaturesNV", "VkPhysicalDeviceFragmentShadingRateFeaturesKHR", "VkPhysicalDeviceRayTracingPipelineFeaturesKHR", "VkPhysicalDeviceAccelerationStructureFeaturesKHR", "VkPhysicalDeviceRayTracingMaintenance1FeaturesKHR", "VkPhysicalDeviceOpacityMicromapFeaturesEXT", "VkPhysicalDevicePresentIdFeaturesKHR", "VkPhysicalDevicePresentId2FeaturesKHR", "VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR", "VkPhysicalDeviceExternalSciSyncFeaturesNV", "VkPhysicalDeviceExternalSciSync2FeaturesNV", "StackFrame", "VkApplicationInfo", "VkInstanceCreateInfo", "VkAllocationCallbacks", "VkDeviceQueueCreateInfo", "VkDeviceCreateInfo", "VkDeviceQueueInfo2", "VkSubmitInfo", "VkCommandBufferSubmitInfo", "VkSubmitInfo2", "VkSparseMemoryBind", "VkSparseBufferMemoryBindInfo", "VkSparseImageOpaqueMemoryBindInfo", "VkSparseImageMemoryBind", "VkSparseImageMemoryBindInfo", "VkBindSparseInfo", "VkSemaphoreCreateInfo", "VkSemaphoreSignalInfo", "VkSemaphoreWaitInfo", "VkFenceCreateInfo", "VkDeviceEventInfoEXT", "VkDisplayEventInfoEXT", "VkLatencySleepInfoNV", "VkImportSemaphoreWin32HandleInfoKHR", "VkSemaphoreGetWin32HandleInfoKHR", "VkImportSemaphoreFdInfoKHR", "VkSemaphoreGetFdInfoKHR", "VkImportFenceWin32HandleInfoKHR", "VkFenceGetWin32HandleInfoKHR", "VkImportFenceFdInfoKHR", "VkFenceGetFdInfoKHR", "VkImportSemaphoreSciSyncInfoNV", "VkSemaphoreGetSciSyncInfoNV", "VkImportFenceSciSyncInfoNV", "VkFenceGetSciSyncInfoNV", "VkSciSyncAttributesInfoNV", "VkSemaphoreSciSyncPoolCreateInfoNV", "VkCommandPoolCreateInfo", "VkCommandBufferAllocateInfo", "VkCommandBufferBeginInfo", "VkMemoryAllocateInfo", "VkSwapchainCreateInfoKHR", "VkAcquireNextImageInfoKHR", "VkPresentInfoKHR", "VkReleaseSwapchainImagesInfoKHR", "VkPresentWait2InfoKHR", "VkDebugUtilsObjectNameInfoEXT", "VkDebugUtilsLabelEXT", "RecordingPlace", "RecordedUse", "VkImageSubresourceRange", "VkOffset3D", "VkExtent3D", "ImagePart", "BufferRows", "RecordedBarrier"];
 
@@ -1055,6 +1089,23 @@ export const walks: { [Name in keyof T.CommandArguments]: (v: Visitor, s: T.Comm
   vkQueueInsertDebugUtilsLabelEXT,
   vkLatencySleepLegacyNV,
   vkEndCommandBuffer,
+  interlock_stream_create,
+  interlock_stream_destroy,
+  interlock_sync_open,
+  interlock_sync_open_named,
+  interlock_sync_close,
+  interlock_memory_open,
+  interlock_memory_open_named,
+  interlock_memory_close,
+  interlock_wait,
+  interlock_signal,
+  interlock_read,
+  interlock_write,
+  interlock_follow,
+  interlock_acquire,
+  interlock_release,
+  interlock_block,
+  interlock_unblock,
 };
 
 export type Demand = "handle" | "parent" | "pointer" | "positive" | "null" | "sType" | "chain" | "flags" | "enum" | "unique" | "zero" | "non-null";

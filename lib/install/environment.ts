@@ -1,6 +1,6 @@
 /** The variables that make the loader put our layers into a program. */
 import { delimiter } from "node:path";
-import { layerName, manifestFolder } from "./paths.ts";
+import { layerName, libraryPath, manifestFolder } from "./paths.ts";
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -29,6 +29,8 @@ export function layerVariables(options: LayerOptions = {}, base: Environment = p
   const folders = base[keyOf(base, "VK_LAYER_PATH")] === undefined ? "VK_ADD_LAYER_PATH" : "VK_LAYER_PATH";
   surround(folders, [manifestFolder("validation")], [manifestFolder("emulation")]);
   surround("VK_INSTANCE_LAYERS", [layerName("validation")], options.emulate ? [layerName("emulation")] : []);
+  // vk_interlock.h loads it in a process that has no instance.
+  variables.VK_INTERLOCK_LIBRARY = libraryPath("validation");
   if (options.channel !== undefined) variables.VK_INTERLOCK_CHANNEL = options.channel;
   else variables.VK_INTERLOCK_NODE = base.VK_INTERLOCK_NODE || process.execPath;
   return variables;

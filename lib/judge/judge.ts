@@ -138,7 +138,8 @@ export class Judge extends ImplicitChecker {
     const transfer = transferOf(call);
     if (transfer === undefined) return;
     const origin = transfer.direction === "import" ? exports.originOf(transfer, call) : undefined;
-    this.plan.transfer({ ...transfer, origin });
+    const source = transfer.direction === "import" ? exports.sourceOf(transfer, call) : undefined;
+    this.plan.transfer({ ...transfer, origin, source });
   }
 
   private record(id: string, severity: Severity, field: string, message: string, details: Details = {}): void {

@@ -4,6 +4,7 @@ import type { MemoryEvents } from "../analysis/shared-memory.ts";
 import type { Stall } from "../analysis/stall.ts";
 import type { Call, CommandName, Evidence } from "../core/call.ts";
 import type { ApiObject } from "../core/objects.ts";
+import type { PayloadExport } from "../core/origins.ts";
 import type { CommandArguments, Structs, U64 } from "../generated/types.ts";
 import type { Base } from "../generated/walk.ts";
 import type { Severity } from "../report/finding.ts";
@@ -51,6 +52,8 @@ export interface RuleContext {
 /** An import or an export, with what is known of an imported handle's origin. */
 export interface TracedTransfer extends Transfer {
   readonly origin: Export | undefined;
+  /** In place of `origin`, if another API in our sight has made the handle. */
+  readonly source: PayloadExport | undefined;
 }
 
 /** What a rule can ask to see, besides commands and structs. */

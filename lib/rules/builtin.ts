@@ -4,6 +4,7 @@ import { inUseRules } from "./lifetime/in-use.ts";
 import { leakRules } from "./lifetime/leaks.ts";
 import { ownershipRules } from "./memory/ownership.ts";
 import { raceRules } from "./memory/races.ts";
+import { headerRules } from "./other-apis/header.ts";
 import { binaryRules } from "./semaphores/binary.ts";
 import { timelineOrderRules } from "./semaphores/timeline-order.ts";
 import { timelineRangeRules } from "./semaphores/timeline-range.ts";
@@ -35,6 +36,7 @@ export const builtinRules: readonly Rule[] = [
   fenceRules,
   handleRules,
   hangRules,
+  headerRules,
   importRules,
   inUseRules,
   leakRules,

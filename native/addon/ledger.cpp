@@ -12,13 +12,14 @@ HandleFacts Ledger::Examine(uint32_t process, Connection& connection, const Offe
   // An export that reuses a value shows that its last handle was closed. An import consumes a descriptor.
   if (offer.role == HANDLE_EXPORTED || offer.kind != HANDLE_NT) LetGo(process, offer.value);
 
-  if (offer.role == HANDLE_EXPORTED) {
+  const auto enter = [&](bool held) {
     std::deque<Entry>& pool = pools_[offer.kind == HANDLE_SYNC_FD ? 1 : 0];
     if (pool.size() == kMaxEntries) MakeRoom(pool);
     facts.object = facts.export_number = ++last_number_;
-    pool.push_back({last_number_, process, offer.value, true, std::move(found.object)});
+    pool.push_back({last_number_, process, offer.value, held, std::move(found.object)});
     return facts;
-  }
+  };
+  if (offer.role == HANDLE_EXPORTED) return enter(true);
   for (std::deque<Entry>& pool : pools_) {
     for (Entry& entry : pool) {
       if (!entry.object->IsSameAs(*found.object)) continue;
@@ -27,7 +28,8 @@ HandleFacts Ledger::Examine(uint32_t process, Connection& connection, const Offe
       if (entry.process == process && entry.held) entry.held = connection.Holds(entry.value, *entry.object);
     }
   }
-  return facts;
+  // Who has to close a handle that another API has made is not known, so it is never a leak.
+  return offer.role == HANDLE_DECLARED && facts.object == 0 ? enter(false) : facts;
 }
 
 // Handles that are still open go last, or a slow leak would never add up.

@@ -21,7 +21,7 @@ std::optional<Offer> ParseOffer(const FrameHeader& header, const uint8_t* frame)
   if (header.size < sizeof header + sizeof words) return std::nullopt;
   std::memcpy(&words, frame + sizeof header, sizeof words);
   const size_t length = words.name_status < Encoder::kPresent ? 0 : words.name_status - Encoder::kPresent;
-  if (words.role > HANDLE_EXPORTED || words.kind > HANDLE_NT ||
+  if (words.role > HANDLE_DECLARED || words.kind > HANDLE_NT ||
       length * sizeof(char16_t) > header.size - sizeof header - sizeof words) {
     return std::nullopt;
   }

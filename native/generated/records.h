@@ -1982,8 +1982,144 @@ struct vkEndCommandBuffer {
   static void Outputs([[maybe_unused]] Encoder& out, [[maybe_unused]] VkCommandBuffer commandBuffer) {
   }
 };
+struct interlock_stream_create {
+  static constexpr uint16_t kId = 87;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t stream, const char* name) {
+    out.Scalar(stream);
+    out.String(name);
+  }
+};
+struct interlock_stream_destroy {
+  static constexpr uint16_t kId = 88;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t stream) {
+    out.Scalar(stream);
+  }
+};
+struct interlock_sync_open {
+  static constexpr uint16_t kId = 89;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t sync, uint64_t handle, VkBool32 isDescriptor, int kind, const char* name) {
+    out.Scalar(sync);
+    out.Scalar(handle);
+    out.Scalar(isDescriptor);
+    out.Scalar(kind);
+    out.String(name);
+  }
+};
+struct interlock_sync_open_named {
+  static constexpr uint16_t kId = 90;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t sync, LPCWSTR objectName, int kind, const char* name) {
+    out.Scalar(sync);
+    out.String(objectName);
+    out.Scalar(kind);
+    out.String(name);
+  }
+};
+struct interlock_sync_close {
+  static constexpr uint16_t kId = 91;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t sync) {
+    out.Scalar(sync);
+  }
+};
+struct interlock_memory_open {
+  static constexpr uint16_t kId = 92;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t memory, uint64_t handle, const char* name) {
+    out.Scalar(memory);
+    out.Scalar(handle);
+    out.String(name);
+  }
+};
+struct interlock_memory_open_named {
+  static constexpr uint16_t kId = 93;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t memory, LPCWSTR objectName, const char* name) {
+    out.Scalar(memory);
+    out.String(objectName);
+    out.String(name);
+  }
+};
+struct interlock_memory_close {
+  static constexpr uint16_t kId = 94;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t memory) {
+    out.Scalar(memory);
+  }
+};
+struct interlock_wait {
+  static constexpr uint16_t kId = 95;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t stream, uint64_t sync, uint64_t value) {
+    out.Scalar(stream);
+    out.Scalar(sync);
+    out.Scalar(value);
+  }
+};
+struct interlock_signal {
+  static constexpr uint16_t kId = 96;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t stream, uint64_t sync, uint64_t value) {
+    out.Scalar(stream);
+    out.Scalar(sync);
+    out.Scalar(value);
+  }
+};
+struct interlock_read {
+  static constexpr uint16_t kId = 97;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t stream, uint64_t memory, uint64_t offset, uint64_t size) {
+    out.Scalar(stream);
+    out.Scalar(memory);
+    out.Scalar(offset);
+    out.Scalar(size);
+  }
+};
+struct interlock_write {
+  static constexpr uint16_t kId = 98;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t stream, uint64_t memory, uint64_t offset, uint64_t size) {
+    out.Scalar(stream);
+    out.Scalar(memory);
+    out.Scalar(offset);
+    out.Scalar(size);
+  }
+};
+struct interlock_follow {
+  static constexpr uint16_t kId = 99;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t stream, uint64_t earlier) {
+    out.Scalar(stream);
+    out.Scalar(earlier);
+  }
+};
+struct interlock_acquire {
+  static constexpr uint16_t kId = 100;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t stream, uint64_t memory, uint64_t key) {
+    out.Scalar(stream);
+    out.Scalar(memory);
+    out.Scalar(key);
+  }
+};
+struct interlock_release {
+  static constexpr uint16_t kId = 101;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t stream, uint64_t memory, uint64_t key) {
+    out.Scalar(stream);
+    out.Scalar(memory);
+    out.Scalar(key);
+  }
+};
+struct interlock_block {
+  static constexpr uint16_t kId = 102;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t stream) {
+    out.Scalar(stream);
+  }
+};
+struct interlock_unblock {
+  static constexpr uint16_t kId = 103;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t stream) {
+    out.Scalar(stream);
+  }
+};
+struct headerRefused {
+  static constexpr uint16_t kId = 104;
+  static void Arguments([[maybe_unused]] Encoder& out, uint32_t version, uint32_t newestKnown) {
+    out.Scalar(version);
+    out.Scalar(newestKnown);
+  }
+};
 
-inline constexpr size_t kCount = 87;
+inline constexpr size_t kCount = 105;
 
 template <typename... Command>
 struct List {};

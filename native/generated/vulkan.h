@@ -2827,6 +2827,7 @@ enum VkObjectType : int32_t {
 enum HandleRole : int32_t {
   HANDLE_IMPORTED = 0,
   HANDLE_EXPORTED = 1,
+  HANDLE_DECLARED = 2,
 };
 enum HandleKind : int32_t {
   HANDLE_OPAQUE_FD = 0,

@@ -9,6 +9,7 @@ export interface Declarations {
   commands: string[];
 }
 
+/** Whether it is a command of Vulkan. */
 export function isCommand(name: string): boolean {
   return name.startsWith("vk");
 }

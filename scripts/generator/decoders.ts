@@ -1,6 +1,5 @@
 /** Writes the TypeScript types of decoded records, and the code that decodes them. */
 
-import { isCommand } from "./declarations.ts";
 import { distinctRecords, type Field, type Shape, type Wire } from "./wire.ts";
 
 const BASE_TYPES = `/** An exact unsigned 64-bit value: a number up to 2^53 - 1, a bigint above. Equal values are \`===\`. */
@@ -96,7 +95,7 @@ export function recordTypes(wire: Wire): string {
   const structs = [...wire.structs.values()];
   const chained = structs.filter((each) => each.chainedAs !== undefined);
   const table = (name: string, commands: boolean): string => {
-    const records = distinctRecords(wire).filter((record) => isCommand(record.name) === commands);
+    const records = distinctRecords(wire).filter((record) => record.isCall === commands);
     return `export interface ${name} {\n${records.map((each) => `  ${each.name}: {${members(each.fields)} };\n`).join("")}}\n`;
   };
   return [
@@ -119,10 +118,10 @@ export function decoders(wire: Wire): string {
   const cases = structs.flatMap(({ name, chainedAs }) =>
     chainedAs === undefined ? [] : [`    case ${chainedAs}: return ${name}(r);\n`],
   );
-  const rows = wire.records.map(({ id, name, canonical, fields, outputs }) => {
+  const rows = wire.records.map(({ id, name, canonical, isCall, fields, outputs }) => {
     const [output] = outputs;
     const decodeOutput = output ? `(r) => ${decode(output.shape)}` : "undefined";
-    const kind = isCommand(name) ? "command" : "note";
+    const kind = isCall ? "command" : "note";
     const reader = fields.length > 0 ? "r" : "";
     return `  { number: ${id}, kind: "${kind}", name: "${canonical}", function: "${name}", decode: (${reader}) => ({${initializers(fields)} }), decodeOutput: ${decodeOutput} },`;
   });

@@ -3,7 +3,6 @@
  * each struct to the rules that asked for it.
  */
 
-import { isCommand } from "./declarations.ts";
 import { propertyOf } from "./decoders.ts";
 import { enumNameOf } from "./enums.ts";
 import { canonical, enumOf, type Registry, structureType, typeOf } from "./registry.ts";
@@ -228,7 +227,7 @@ export function implicitRules(registry: Registry, wire: Wire, scope: ReadonlySet
     const unused = lines.length === 0 ? "_" : "";
     return `function ${name}(${unused}v: Visitor, ${unused}s: ${type}${more}): void {\n${lines.map((line) => `  ${line}\n`).join("")}}`;
   };
-  const commands = distinctRecords(wire).filter((record) => isCommand(record.name));
+  const commands = distinctRecords(wire).filter((record) => record.isCall);
   const commandWalks = commands.map(({ name, fields }) =>
     walk(
       name,

@@ -31,6 +31,8 @@ export interface Signature {
   name: string;
   returns: string;
   parameters: Member[];
+  /** A call of an API other than Vulkan. */
+  isOtherCall: boolean;
 }
 
 export interface Enum {
@@ -121,6 +123,7 @@ function readSignature(element: Element, registry: Registry): Signature {
     name: proto.name,
     returns: proto.declaration.slice(0, -proto.name.length).trim(),
     parameters: children(element, "param").map((node) => readMember(node, registry)),
+    isOtherCall: attribute(element, "kind") === "call",
   };
 }
 

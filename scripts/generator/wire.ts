@@ -44,6 +44,8 @@ export interface WireRecord {
   name: string;
   /** The name with any KHR or EXT alias resolved. */
   canonical: string;
+  /** A call of any API, and no note. */
+  isCall: boolean;
   parameters: Member[];
   fields: Field[];
   /** What the driver wrote, which travels with the result. */
@@ -95,8 +97,9 @@ export function planWire(registry: Registry): Wire {
   for (const name of chained) addStruct(name, true);
 
   const planRecord = (name: string, id: number): WireRecord => {
-    const { parameters, name: canonicalName } = commandOf(registry, name);
-    const isOutput = (member: Member): boolean => isCommand(name) && member.pointers > 0 && !member.isConst;
+    const { parameters, name: canonicalName, isOtherCall } = commandOf(registry, name);
+    const isCall = isCommand(name) || isOtherCall;
+    const isOutput = (member: Member): boolean => isCall && member.pointers > 0 && !member.isConst;
     const fields = parameters.map((member) =>
       withStructs({ member, shape: isOutput(member) ? { kind: "probe" } : shapeOf(registry, member) }),
     );
@@ -107,7 +110,7 @@ export function planWire(registry: Registry): Wire {
       }),
     );
     if (outputs.length > 1) throw new Error(`${name} has several outputs, but a return record holds one.`);
-    return { id, name, canonical: canonicalName, parameters, fields, outputs };
+    return { id, name, canonical: canonicalName, isCall, parameters, fields, outputs };
   };
   return { records: records.map(planRecord), structs };
 }

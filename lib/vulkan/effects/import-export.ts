@@ -1,5 +1,6 @@
 /** The effects of imports and exports: joining objects to one payload, or copying a signal from one to another. */
 import type { Call } from "../../core/call.ts";
+import type { PayloadExport } from "../../core/origins.ts";
 import { Payload } from "../../core/payload.ts";
 import { Binary, Counting } from "../../core/payload-state.ts";
 import { clearSignal, glimpse, makeRewindable, share } from "../../core/progress.ts";
@@ -33,7 +34,12 @@ function exportPayload(transfer: Transfer, object: SyncObject, call: Call, world
   }
 }
 
-function importedPayload(transfer: Transfer, object: SyncObject, call: Call, origin: Export | undefined): Payload {
+function importedPayload(
+  transfer: Transfer,
+  object: SyncObject,
+  call: Call,
+  origin: PayloadExport | undefined,
+): Payload {
   const isD3D12 = transfer.handleType === transfer.types.d3d12;
   const counts = isD3D12 || (object instanceof Semaphore && object.type === "timeline");
   if (transfer.handleType === transfer.types.syncFd && !counts) {
@@ -45,7 +51,8 @@ function importedPayload(transfer: Transfer, object: SyncObject, call: Call, ori
     return copy;
   }
   // After a mismatch, which the rules report, there is no telling what the driver has done.
-  const fits = origin?.object.handleType === object.handleType && (isD3D12 || origin.payload.counts === counts);
+  const isAlike = !(origin instanceof Export) || origin.object.handleType === object.handleType;
+  const fits = origin !== undefined && isAlike && (isD3D12 || origin.payload.counts === counts);
   const payload =
     fits && origin.payload.shared ? origin.payload : new Payload(call, counts ? new Counting(call) : new Binary());
   if (payload !== origin?.payload) payload.references = 0;
@@ -56,7 +63,8 @@ function importedPayload(transfer: Transfer, object: SyncObject, call: Call, ori
 }
 
 function importPayload(transfer: Transfer, object: SyncObject, call: Call, world: World): void {
-  const payload = importedPayload(transfer, object, call, world.exports.originOf(transfer, call));
+  const origin = world.exports.originOf(transfer, call) ?? world.exports.sourceOf(transfer, call);
+  const payload = importedPayload(transfer, object, call, origin);
   const imported = { call, handleType: transfer.handleType };
   // Work that was pending has been reported with this call, and goes on with the payload that it had.
   object.dropUses();

@@ -3,48 +3,35 @@
  * or name counts only while an object still holds its payload. Where the origin is not certain, it is unknown.
  */
 import { RecentMap } from "../../common/recent-map.ts";
-import type { Call, Evidence } from "../../core/call.ts";
+import type { Call } from "../../core/call.ts";
 import { KeyedMutex } from "../../core/objects.ts";
-import { keyOfName, type Origin, type Origins } from "../../core/origins.ts";
-import type { Payload } from "../../core/payload.ts";
+import { isUnique, keyOfName, type Origin, type Origins, PayloadExport } from "../../core/origins.ts";
 import { share } from "../../core/progress.ts";
-import type { Glimpse, Operation } from "../../core/work.ts";
 import * as Vk from "../../generated/enums.ts";
 import type { U64, VkImportMemoryWin32HandleInfoKHR } from "../../generated/types.ts";
 import { handleTypesOf } from "./handle-types.ts";
 import type { SyncObject } from "./resources.ts";
 import type { Transfer } from "./transfer.ts";
 
-export class Export implements Origin {
-  readonly call: Call;
-  readonly object: SyncObject;
-  readonly payload: Payload;
+export class Export extends PayloadExport<SyncObject> {
   /** Several, for a name: it serves each NT handle type that its object can export. */
   readonly handleTypes: number;
-  /** The signal that a sync descriptor carries. */
-  readonly signal: Operation | undefined;
-  /** How that signal's batch shows through the descriptor. */
-  glimpse: Glimpse | undefined = undefined;
   /** The object had been exported as this type before. */
   readonly repeated: boolean;
 
   constructor(call: Call, object: SyncObject, handleTypes: number) {
-    this.call = call;
-    this.object = object;
-    this.payload = object.payload;
+    super(object, {
+      call,
+      // The object may be given its debug name later.
+      get message() {
+        return `exported ${object} as ${handleTypesOf(object).names(handleTypes)}`;
+      },
+    });
     this.handleTypes = handleTypes;
-    this.signal = handleTypes === handleTypesOf(object).syncFd ? object.payload.signal : undefined;
+    this.copies = handleTypes === handleTypesOf(object).syncFd;
+    if (this.copies) this.signal = object.payload.signal;
     this.repeated = object.exports?.has(handleTypes) ?? false;
   }
-
-  get evidence(): Evidence {
-    return this.call.that(`exported ${this.object} as ${handleTypesOf(this.object).names(this.handleTypes)}`);
-  }
-}
-
-/** No real pointer or handle has its top bit set, so a value that does is nobody else's, in any process. */
-function isUnique(value: U64): boolean {
-  return value >= 2n ** 63n && value < 2n ** 64n - 2n ** 32n;
 }
 
 function keyOf(transfer: Transfer, value: U64, call: Call): string | undefined {
@@ -52,6 +39,10 @@ function keyOf(transfer: Transfer, value: U64, call: Call): string | undefined {
   if (isUnique(value)) return `unique ${value}`;
   if (transfer.transport === "win32") return transfer.handleType === transfer.types.kmt ? `global ${value}` : undefined;
   return transfer.handleType === transfer.types.sciSyncObject ? `pointer ${call.process.number} ${value}` : undefined;
+}
+
+function keyOfImport(transfer: Transfer, call: Call): string | undefined {
+  return transfer.handle === 0 && transfer.name ? keyOfName(transfer.name) : keyOf(transfer, transfer.handle, call);
 }
 
 function ofSyncObject(origin: Origin | undefined): Export | undefined {
@@ -101,12 +92,19 @@ export class Exports {
     const identified = facts?.object ? ofSyncObject(this.origins.numbered(facts.object)) : undefined;
     if (identified && !this.mayHaveLostName(identified)) return identified;
     if (facts?.state === Vk.HANDLE_MISSING || facts?.state === Vk.HANDLE_WRONG_TYPE) return undefined;
-    const key =
-      transfer.handle === 0 && transfer.name ? keyOfName(transfer.name) : keyOf(transfer, transfer.handle, call);
+    const key = keyOfImport(transfer, call);
     const origin = key === undefined ? undefined : ofSyncObject(this.origins.byKey.get(key));
     // Importers need not keep a name alive. Once its creator is gone, the name that Windows has may be another object's.
     if (facts?.state === Vk.HANDLE_OPEN && origin?.object.destroyed) return undefined;
     return origin && (origin.payload.references > 0 || isUnique(transfer.handle)) ? origin : undefined;
+  }
+
+  /** The origin of an imported handle that another API in our sight has made. */
+  sourceOf(transfer: Transfer, call: Call): PayloadExport | undefined {
+    const state = call.notes?.handle?.state;
+    if (state === Vk.HANDLE_MISSING || state === Vk.HANDLE_WRONG_TYPE) return undefined;
+    const origin = this.origins.payloadOf(call, keyOfImport(transfer, call));
+    return origin instanceof Export ? undefined : origin;
   }
 
   /** The addon knows a named object by its name and a handle's value, and a later object can get both. */

@@ -8,6 +8,8 @@
   <enums name="HandleRole" type="enum">
     <enum value="0" name="HANDLE_IMPORTED"/>
     <enum value="1" name="HANDLE_EXPORTED"/>
+    <!-- Given to vk_interlock.h. It is an import if the object is known, and otherwise where the object comes from. -->
+    <enum value="2" name="HANDLE_DECLARED"/>
   </enums>
   <enums name="HandleKind" type="enum">
     <enum value="0" name="HANDLE_OPAQUE_FD"/>

@@ -11,14 +11,20 @@ function read(tool: string, ...args: string[]): string {
   return execFileSync(tool, args, { encoding: "utf8", env: { ...process.env, LC_ALL: "C" } });
 }
 
-test.for(["validation", "emulation"] as const)("the %s layer has one export, and needs only the C library", (layer) => {
-  const symbols = (which: string) => read("nm", "-Dj", which, libraryPath(layer)).trim().split("\n");
-  expect(symbols("--defined-only")).toEqual(["vkNegotiateLoaderLayerInterfaceVersion"]);
-  expect(symbols("--undefined-only").filter((name) => /^(vk|napi_|uv_|sigaction|signal@)/.test(name))).toEqual([]);
-  const needed = read("readelf", "-d", libraryPath(layer)).match(/(?<=Shared library: \[).*(?=\])/g);
-  expect(needed).toContain("libc.so.6");
-  expect(needed?.filter((name) => !/^(lib(c|m|dl|pthread|rt)\.|ld-linux)/.test(name))).toEqual([]);
-});
+test.for(["validation", "emulation"] as const)(
+  "the %s layer exports only its entry points, and needs only the C library",
+  (layer) => {
+    const symbols = (which: string) => read("nm", "-Dj", which, libraryPath(layer)).trim().split("\n");
+    expect(symbols("--defined-only")).toEqual([
+      ...(layer === "validation" ? ["interlock_get_api"] : []),
+      "vkNegotiateLoaderLayerInterfaceVersion",
+    ]);
+    expect(symbols("--undefined-only").filter((name) => /^(vk|napi_|uv_|sigaction|signal@)/.test(name))).toEqual([]);
+    const needed = read("readelf", "-d", libraryPath(layer)).match(/(?<=Shared library: \[).*(?=\])/g);
+    expect(needed).toContain("libc.so.6");
+    expect(needed?.filter((name) => !/^(lib(c|m|dl|pthread|rt)\.|ld-linux)/.test(name))).toEqual([]);
+  },
+);
 
 test("the layer hooks what it captures, passes on the rest, and offers nothing that the chain lacks", ({ stage }) => {
   // The layer answers for these two before there is a chain to ask.

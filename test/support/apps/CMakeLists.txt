@@ -2,6 +2,7 @@
 add_library(vk-script-core OBJECT
   script/callbacks.cpp
   script/event.cpp
+  script/header.cpp
   script/interpreter.cpp
   script/main.cpp
   script/os_${INTERLOCK_OS}.cpp

@@ -5,6 +5,7 @@ import { commandBufferCases } from "./command-buffers.ts";
 import { coreCases } from "./core.ts";
 import { descriptorCases } from "./descriptors.ts";
 import { deviceGroupCases } from "./device-groups.ts";
+import { headerCases } from "./header.ts";
 import { implicitCases } from "./implicit.ts";
 import { objectCases } from "./objects.ts";
 import { presentationCases } from "./presentation.ts";
@@ -29,6 +30,7 @@ export const otherExplicitCases: Case[] = [
   ...otherDeviceFenceCases,
   ...sciSyncCases,
   ...adviceCases,
+  ...headerCases,
 ];
 
 export const otherImplicitCases: Case[] = implicitCases.filter((each) => !coreCases.includes(each));

@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "event.h"
+#include "header.h"
 #include "loader.h"
 #include "os.h"
 #include "script.h"
@@ -164,6 +165,10 @@ Operation FindOperation(const std::string& name) {
       {"find", [](const Step& step) { return reinterpret_cast<uint64_t>(FindCommand(step)); }},
       {"call", CallCommand},
       {"callForResult", CallForResult},
+      {"header",
+       [](const Step& step) {
+         return CallHeader(step.Pointer<char>(0), {step[1], step[2], step[3], step[4]});
+       }},
       {"subroutine", [](const Step& step) { return step.block; }},
       {"repeat", Repeat},
       {"until", Until},

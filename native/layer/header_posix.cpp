@@ -1,0 +1,16 @@
+#include "layer/header.h"
+
+namespace interlock::header {
+
+// No program is loaded below 4 MiB, and no process has that many descriptors open. Small negative numbers are what a
+// failed call leaves in a descriptor's place.
+std::optional<HandleKind> KindOf(uint64_t handle) {
+  constexpr int64_t kLowestAddress = int64_t{4} << 20U;
+  const auto number = static_cast<int64_t>(handle);
+  return number > -kLowestAddress && number < kLowestAddress ? std::optional(HANDLE_OPAQUE_FD) : std::nullopt;
+}
+
+// There is no Direct3D 12 to observe here.
+void WatchDevice(const void* /*site*/, void* /*device*/) {}
+
+}  // namespace interlock::header

@@ -1,0 +1,12 @@
+#include "layer/header.h"
+
+namespace interlock::header {
+
+// A process has at most 2^24 handles, whose values are multiples of 4. Global handles lie higher.
+std::optional<HandleKind> KindOf(uint64_t handle) {
+  return handle != 0 && handle % 4 == 0 && handle < uint64_t{4} << 24U ? std::optional(HANDLE_NT) : std::nullopt;
+}
+
+void WatchDevice(const void* /*site*/, void* /*device*/) {}
+
+}  // namespace interlock::header
