@@ -20,7 +20,7 @@ import {
   pickOptions,
   refuseProblems,
 } from "../session/options.ts";
-import { newRuleTrack, watchRules } from "../user-rules/watchdog.ts";
+import { describeStuckRule, newRuleTrack, STUCK_RULE_SECONDS, watchRules } from "../user-rules/watchdog.ts";
 import { type Deferred, deferred } from "./deferred.ts";
 import type { CheckResult, Listeners } from "./listeners.ts";
 
@@ -52,8 +52,6 @@ export interface Checker extends AsyncDisposable {
 
 /** How long a checker that is stuck may hold up a signal that is on its way to the program. */
 const DESCRIBE_MILLISECONDS = 5000;
-/** How long a checker that has been told to stop may stay in one handler of a user's rule. */
-const STUCK_RULE_SECONDS = 30;
 
 class WorkerChecker implements Checker {
   env: NodeJS.ProcessEnv = {};
@@ -145,9 +143,9 @@ class WorkerChecker implements Checker {
   #askToEnd(request: Request): void {
     this.#send(request);
     if (this.#news === undefined || this.#ruleIds.length === 0) return;
-    this.#ruleWatch ??= watchRules(this.#track, STUCK_RULE_SECONDS, (index) => {
-      const cause = `The rule ${this.#ruleIds[index]} has not returned for ${STUCK_RULE_SECONDS} s`;
-      this.#failure ??= new UsageError(`${cause}, so the checker was ended with no report. Does the rule loop?`);
+    this.#ruleWatch ??= watchRules(this.#track, (index, seconds) => {
+      if (seconds !== STUCK_RULE_SECONDS) return;
+      this.#failure ??= new UsageError(describeStuckRule(this.#ruleIds[index], seconds));
       void this.#worker.terminate();
     });
   }

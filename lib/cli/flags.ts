@@ -1,6 +1,7 @@
 /** The options of a check, as flags. */
 import type { Command } from "commander";
 import { UsageError } from "../common/usage-error.ts";
+import { say } from "../session/log.ts";
 import {
   type CheckOptions,
   defaults,
@@ -12,6 +13,7 @@ import {
   parseOption,
   pickOptions,
 } from "../session/options.ts";
+import { unknownVariables } from "../session/variables.ts";
 
 const PLACEHOLDERS = { file: "FILE", files: "FILE", ids: "ID", seconds: "SECONDS" } as const;
 
@@ -41,5 +43,6 @@ export function addCheckOptions(command: Command, names: readonly OptionName[]):
 
 /** The flags that were given, over the VK_INTERLOCK_* variables. */
 export function checkOptionsOf(command: Command): CheckOptions {
+  for (const sentence of unknownVariables(process.env)) say(sentence);
   return { ...optionsFromEnvironment(process.env), ...pickOptions(command.opts()) };
 }

@@ -2,6 +2,8 @@
 /** The `vk-interlock` command. Each command's code is loaded when it is chosen. */
 import { Command, CommanderError, Option } from "commander";
 import { liveOptions } from "../api/trace.ts";
+import { nearest } from "../common/suggest.ts";
+import { UsageError } from "../common/usage-error.ts";
 import { tuneV8 } from "../hosting/v8.ts";
 import { packageVersion } from "../install/paths.ts";
 import { EXIT_UNCHECKED } from "../session/exit-status.ts";
@@ -91,7 +93,7 @@ program
 program
   .command("explain")
   .description("describe one rule")
-  .argument("<ID>", "a rule's id, or the number that ends it")
+  .argument("<ID>", "a rule's id, the number that ends it, or its MessageID")
   .action(async (id: string) => (await import("./commands/rules.ts")).explainRule(id));
 
 program
@@ -106,7 +108,19 @@ program
   .description("build the native code from source, where the prebuilt binaries do not run")
   .action(async () => (await import("./commands/build.ts")).build());
 
+/** `vk-interlock ./app` lacks its `run`. A word that is close to a command is left to the parser, which names that one. */
+function refuseBareProgram(words: readonly string[]): void {
+  const [first = "", ...rest] = words;
+  const names = ["help", ...program.commands.map((command) => command.name())];
+  const command = first === "--" ? rest : words;
+  if (command.length === 0 || names.includes(first) || (first !== "--" && first.startsWith("-"))) return;
+  if (!/[\\/.]/.test(first) && nearest(first, names) !== undefined) return;
+  const usage = `vk-interlock run -- ${command[0]}${command.length > 1 ? " …" : ""}`;
+  throw new UsageError(`"${command[0]}" is not a command. To check a program, use: ${usage}`);
+}
+
 try {
+  refuseBareProgram(process.argv.slice(2));
   await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) {

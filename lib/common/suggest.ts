@@ -21,6 +21,11 @@ export function nearest(word: string, candidates: Iterable<string>): string | un
   return best ?? longer;
 }
 
+/** Whether two words differ in no more than two letters, whatever their case. */
+export function isSlipOf(word: string, known: string): boolean {
+  return levenshtein().distance(word.toLowerCase(), known.toLowerCase()) <= 2;
+}
+
 /** The sentence that follows a complaint about `word`: the nearest candidate, or else all of them. */
 export function suggestion(word: string, candidates: readonly string[]): string {
   const match = nearest(word, candidates);

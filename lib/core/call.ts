@@ -100,6 +100,11 @@ export class Call {
     return false;
   }
 
+  /** It has begun, and has given work to a queue or a stream. */
+  get isSubmit(): boolean {
+    return this.batch?.lane.owner !== undefined;
+  }
+
   // The rest is asked of a call that has returned, and has yet to change the model.
 
   get tookEffect(): boolean {

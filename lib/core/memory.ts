@@ -44,11 +44,13 @@ export class Allocation {
   addExport(exported: MemoryExport): void {
     remember(this.exports, exported);
     this.strayExports++;
+    exported.call.process.census.exported(exported.call, exported.object, this);
   }
 
   addImport(imported: MemoryImport): void {
     const { origin, evidence } = imported;
     remember(this.imports, imported);
+    evidence.call.process.census.imported(evidence.call, imported.object, this, origin !== undefined);
     if (origin === undefined) this.outsider ??= evidence;
     else if (!origin.imported) {
       origin.imported = true;

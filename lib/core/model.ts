@@ -2,6 +2,7 @@
 import type { Adapter } from "./adapter.ts";
 import { undoSubmission } from "./batching.ts";
 import type { Call } from "./call.ts";
+import { Census } from "./census.ts";
 import { followRetries, RETRY_PATIENCE } from "./host-wait.ts";
 import type { Process, Thread } from "./process.ts";
 
@@ -9,6 +10,7 @@ export class Model {
   readonly adapters: readonly Adapter[];
   /** The processes that are attached, by the numbers that their frames carry. */
   readonly processes = new Map<number, Process>();
+  readonly census = new Census();
   /** Seconds for which somebody has been waiting while no process was stopped. */
   clock = 0;
   /** The open calls, and the threads that are in a loop of waits. While there are any, the clock has to run. */

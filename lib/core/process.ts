@@ -1,5 +1,6 @@
 import type { Pointee, StackFrame } from "../generated/types.ts";
 import type { Call, CallNotes } from "./call.ts";
+import type { Census } from "./census.ts";
 import type { HostWait } from "./host-wait.ts";
 import type { Lane } from "./work.ts";
 
@@ -29,6 +30,8 @@ export class Process {
   readonly number: number;
   readonly pid: number;
   readonly executable: string;
+  /** That of the whole run. */
+  readonly census: Census;
   /** Undefined if the system did not tell, and in a trace of format 1. */
   commandLine: string | undefined = undefined;
   calls = 0;
@@ -43,10 +46,11 @@ export class Process {
   readonly sites = new Map<number, Pointee<readonly StackFrame[]>>();
   private sweepAt = MAX_IDLE_THREADS;
 
-  constructor(number: number, pid: number, executable: string) {
+  constructor(number: number, pid: number, executable: string, census: Census) {
     this.number = number;
     this.pid = pid;
     this.executable = executable;
+    this.census = census;
   }
 
   get gone(): boolean {

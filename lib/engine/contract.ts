@@ -1,6 +1,7 @@
 /** What the engine is told, and what it tells. */
 import type { CommandArguments, U64 } from "../generated/types.ts";
 import type { Rule } from "../judge/rule.ts";
+import type { Baseline } from "../report/baseline.ts";
 import type { Finding } from "../report/finding.ts";
 import type { TimelineSink } from "../report/timeline.ts";
 import type { Mode, Settings } from "../settings/index.ts";
@@ -16,8 +17,8 @@ export interface EngineConfig {
   ignore: readonly string[];
   /** Users' own rules. */
   rules: readonly Rule[];
-  /** Whether the baseline accepts a finding, which is then left out everywhere. */
-  accepted?: (finding: Finding) => boolean;
+  /** A finding that it accepts is only counted. */
+  baseline?: Baseline;
 }
 
 /** A call with its arguments. `name` is the core name of `function`, and tells the arguments' type. */
@@ -37,14 +38,14 @@ export type DecodedCall = {
   };
 }[keyof CommandArguments];
 
+/** Who is to show a new finding: the log, the application's callback alone, or nobody, past the limit on duplicates. */
+export type Outlet = "log" | "callback" | "none";
+
 export interface Observer {
   /** A process's settings are known, or have changed. */
   process?(pid: number, settings: Settings): void;
-  /**
-   * A new finding. Its count grows later, and a hang whose wait ends is withdrawn from the report, with a notice.
-   * `log` is false if the application's callback has it, or the limit on duplicates is reached.
-   */
-  finding?(finding: Finding, settings: Settings, log: boolean): void;
+  /** A new finding. Its count grows later, and a hang whose wait ends is withdrawn from the report, with a notice. */
+  finding?(finding: Finding, settings: Settings, outlet: Outlet): void;
   notice?(text: string): void;
   /** A call has returned, or its process has gone. */
   call?(call: DecodedCall): void;

@@ -25,6 +25,7 @@ import { Delivery } from "./delivery.ts";
 import { Findings } from "./findings.ts";
 import { HangWatch } from "./hang-watch.ts";
 import { ProcessSettings } from "./process-settings.ts";
+import { seenIn } from "./seen.ts";
 import { Timeline } from "./timeline.ts";
 
 export interface EngineContext {
@@ -112,7 +113,7 @@ export class Engine {
   }
 
   attach(number: number, info: NoteArguments["processInfo"]): Process {
-    const process = new Process(number, info.pid, info.executable ?? "");
+    const process = new Process(number, info.pid, info.executable ?? "", this.model.census);
     this.model.add(process);
     this.settings.add(process, info);
     this.timeline?.process(process);
@@ -127,7 +128,7 @@ export class Engine {
     this.judge.begin(call, this.vulkan.exports);
     adapter.begin(call);
     const { sharedMemory } = this;
-    if (call.batch !== undefined) sharedMemory.submitted(call);
+    if (call.batch !== undefined) this.submitted(call);
     if (sharedMemory.isWaiting) sharedMemory.review(call);
     this.timeline?.begin(call);
   }
@@ -179,7 +180,14 @@ export class Engine {
       reasons: [...this.reasons],
       processes,
       findings: [...this.findings.all],
+      hidden: this.findings.hidden.all(),
+      seen: seenIn(this.model.census),
     };
+  }
+
+  private submitted(call: Call): void {
+    if (call.isSubmit) this.model.census.submits++;
+    this.sharedMemory.submitted(call);
   }
 
   private describeLoss({ device, process }: Call): void {

@@ -3,12 +3,13 @@ import { hex } from "../common/hex.ts";
 import { WorkQueue } from "../core/objects.ts";
 import type { Process } from "../core/process.ts";
 import type { Violation } from "../judge/judge.ts";
-import type { CallReference, Finding, Severity } from "../report/finding.ts";
+import type { CallReference, Finding, Hidden, Severity } from "../report/finding.ts";
 import { messageIdNumber } from "../report/message-id.ts";
 import type { Settings } from "../settings/index.ts";
 import type { Sites } from "./call-sites.ts";
 import type { EngineConfig, Observer } from "./contract.ts";
 import type { Delivery } from "./delivery.ts";
+import { type Concealer, HiddenFindings } from "./hidden.ts";
 
 /** Beyond this many distinct findings of one rule in one process, each counts towards the last of its severity. */
 const MAX_DISTINCT = 100;
@@ -26,8 +27,9 @@ export interface FindingsContext {
 
 /** What one rule has found in one process. */
 interface Tally {
-  /** `accepted` for what the baseline accepts. */
-  folds: Map<string, Finding | "accepted">;
+  folds: Map<string, Finding>;
+  /** The folds that are only counted, each with the group that counts it. */
+  hidden: Map<string, Hidden>;
   last: Partial<Record<Severity, Finding>>;
   logged: number;
   delivered: number;
@@ -44,6 +46,7 @@ function foldOf({ call, severity, location, objects }: Violation): string {
 
 export class Findings {
   readonly all = new Set<Finding>();
+  readonly hidden = new HiddenFindings();
   private readonly context: FindingsContext;
   private readonly ignored: ReadonlySet<string>;
   private readonly tallies = new WeakMap<Process, Map<string, Tally>>();
@@ -57,24 +60,20 @@ export class Findings {
   add(violation: Violation, alone = false): Finding | undefined {
     const { id, severity, call, location } = violation;
     const settings = this.context.settingsOf(call.process);
-    const { messageIdFilter: filter } = settings;
-    if (
-      this.ignored.has(id) ||
-      !settings.reportFlags.has(severity) ||
-      (filter.size > 0 && filter.has(messageIdNumber(id)))
-    )
-      return undefined;
-
     const tally = this.tallyOf(call.process, id);
     if (!alone && tally.lastCall === call.number && tally.lastLocation === location) return undefined;
     tally.lastCall = call.number;
     tally.lastLocation = location;
 
     const fold = foldOf(violation);
+    const concealer = this.concealerOf(violation, settings);
+    if (concealer !== undefined) return this.hide(violation, tally, `${concealer.by} ${fold}`, concealer);
+    // A hang is told from another by more than its fold, so the baseline is asked about each.
+    const accepted = alone ? undefined : tally.hidden.get(`baseline ${fold}`);
+    if (accepted !== undefined) return void accepted.count++;
     const earlier = alone
       ? undefined
       : (tally.folds.get(fold) ?? (tally.folds.size >= MAX_DISTINCT ? tally.last[severity] : undefined));
-    if (earlier === "accepted") return undefined;
     const limit = settings.duplicateMessageLimit || Number.POSITIVE_INFINITY;
     const { delivery, config, observer } = this.context;
     const delivers = delivery.active && tally.delivered < limit;
@@ -85,9 +84,9 @@ export class Findings {
     }
 
     const finding = this.describe(violation);
-    const accepted = config.accepted?.(finding) ?? false;
-    if (!alone && tally.folds.size < 100 * MAX_DISTINCT) tally.folds.set(fold, accepted ? "accepted" : finding);
-    if (accepted) return undefined;
+    if (config.baseline?.accepts(finding))
+      return this.hide(violation, tally, `baseline ${fold}`, { by: "baseline", source: config.baseline.path });
+    if (!alone && tally.folds.size < 100 * MAX_DISTINCT) tally.folds.set(fold, finding);
     tally.last[severity] = finding;
     this.all.add(finding);
     const delivered = delivers && delivery.addFinding(finding, settings);
@@ -95,14 +94,33 @@ export class Findings {
     // A callback replaces the log, unless a log file was asked for by name.
     const replaced = delivery.hasCallback && (delivered || !delivers) && settings.logFilename === undefined;
     this.context.onNew(finding);
-    observer.finding?.(finding, settings, !replaced && tally.logged++ < limit);
+    const logged = !replaced && tally.logged++ < limit;
+    observer.finding?.(finding, settings, logged ? "log" : replaced && delivered ? "callback" : "none");
     return finding;
+  }
+
+  private concealerOf({ id, severity }: Violation, settings: Settings): Concealer | undefined {
+    const { reportFlags, messageIdFilter: filter, origins } = settings;
+    if (this.ignored.has(id)) return { by: "ignore", source: "--ignore" };
+    if (!reportFlags.has(severity)) return { by: "report_flags", source: origins.report_flags ?? "" };
+    if (filter.size === 0 || !filter.has(messageIdNumber(id))) return undefined;
+    return { by: "message_id_filter", source: origins.message_id_filter ?? "" };
+  }
+
+  private hide(violation: Violation, { hidden }: Tally, fold: string, concealer: Concealer): undefined {
+    const known = hidden.get(fold);
+    if (known !== undefined) known.count++;
+    else {
+      const group = this.hidden.add(violation, concealer);
+      if (hidden.size < 100 * MAX_DISTINCT) hidden.set(fold, group);
+    }
   }
 
   private tallyOf(process: Process, id: string): Tally {
     const tallies = this.tallies.get(process) ?? new Map<string, Tally>();
     const tally = tallies.get(id) ?? {
       folds: new Map(),
+      hidden: new Map(),
       last: {},
       logged: 0,
       delivered: 0,

@@ -15,6 +15,11 @@ export const BASELINE_VERSION = 1;
 /** A key that is left out matches anything. `sites` is the number of source lines that may give the finding. */
 export type BaselineEntry = Partial<Identity> & { sites?: number };
 
+export interface PlacedEntry {
+  entry: BaselineEntry;
+  line: number;
+}
+
 /** A baseline cannot be read. The message names the file, the cause and the remedy. */
 export class BaselineError extends Error {
   override name = "BaselineError";
@@ -46,13 +51,15 @@ function readText(path: string): string {
 class Reader {
   readonly #path: string;
   readonly #text: string;
+  readonly #lineStarts: number[];
 
   constructor(path: string) {
     this.#path = path;
     this.#text = readText(path);
+    this.#lineStarts = [0, ...Array.from(this.#text.matchAll(/\n/g), ({ index }) => index + 1)];
   }
 
-  entries(): BaselineEntry[] {
+  entries(): PlacedEntry[] {
     const root = this.#parse();
     const members = this.#members(root, "a baseline");
     if (members.has("complete")) this.#fail(root, `this is a report, not a baseline. ${WRITE_ONE}`);
@@ -66,7 +73,7 @@ class Reader {
     if (!version) this.#fail(root, `"version" is missing. Add "version": ${BASELINE_VERSION}.`);
     const findings = members.get("findings");
     if (findings?.type !== "array") this.#fail(findings ?? root, '"findings" must be a list, in square brackets.');
-    return (findings.children ?? []).map((node) => this.#entry(node));
+    return (findings.children ?? []).map((node) => ({ entry: this.#entry(node), line: this.#lineAt(node.offset) }));
   }
 
   #parse(): Node {
@@ -127,11 +134,15 @@ class Reader {
     return count;
   }
 
+  #lineAt(offset: number): number {
+    return this.#lineStarts.findLastIndex((start) => start <= offset) + 1;
+  }
+
   #fail({ offset }: { offset: number }, problem: string): never {
-    throw new BaselineError(`${this.#path}:${this.#text.slice(0, offset).split("\n").length}: ${problem}`);
+    throw new BaselineError(`${this.#path}:${this.#lineAt(offset)}: ${problem}`);
   }
 }
 
-export function readEntries(path: string): BaselineEntry[] {
+export function readEntries(path: string): PlacedEntry[] {
   return new Reader(path).entries();
 }

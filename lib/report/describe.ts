@@ -1,6 +1,6 @@
 /** The phrases that every format shares. They hold the application's text as it is: each format escapes it. */
 
-import type { Finding, FindingObject, RelatedCall, Report, Severity, SourceFrame } from "./finding.ts";
+import type { Finding, FindingObject, Hidden, RelatedCall, Report, Severity, SourceFrame } from "./finding.ts";
 
 /** Most severe first. */
 export const SEVERITIES: readonly Severity[] = ["error", "warning", "info"];
@@ -53,15 +53,20 @@ export function describeCommand(line: string): string {
   return [...letters.slice(0, COMMAND_LENGTH / 2), " … ", ...letters.slice(-COMMAND_LENGTH / 2)].join("");
 }
 
-/** `2 errors, 1 warning in 40 calls of 1 process` */
-export function describeTotals({ findings, processes }: Report): string {
+export function countHidden(hidden: readonly Hidden[]): number {
+  return hidden.reduce((sum, { findings }) => sum + findings, 0);
+}
+
+/** `2 errors, 1 warning (3 hidden) in 40 calls of 1 process` */
+export function describeTotals({ findings, processes, hidden = [] }: Report): string {
   const totals = SEVERITIES.flatMap((severity) => {
     const count = findings.filter((finding) => finding.severity === severity).length;
     return count === 0 ? [] : [plural(count, severity === "info" ? "note" : severity)];
   });
   const calls = processes.reduce((sum, process) => sum + process.calls, 0);
   const scope = `${plural(calls, "call")} of ${plural(processes.length, "process", "processes")}`;
-  return `${totals.join(", ") || "no findings"} in ${scope}`;
+  const left = countHidden(hidden);
+  return `${totals.join(", ") || "no findings"}${left > 0 ? ` (${left} hidden)` : ""} in ${scope}`;
 }
 
 /** Most severe first, and otherwise in the order of the report. */

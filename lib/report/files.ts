@@ -14,6 +14,7 @@ import {
   writeSync,
 } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import { IS_A_PROGRAM, looksLikeProgram } from "./executable.ts";
 
 const REMEDIES: Readonly<Record<string, string>> = {
   ENOENT: "its directory does not exist. Create the directory, or choose another path.",
@@ -25,6 +26,15 @@ const REMEDIES: Readonly<Record<string, string>> = {
   ENOSPC: "the disk is full. Free some space, or choose another path.",
   EBADF: "that descriptor is not open for writing. Name a file instead.",
 };
+
+/** Removes the file that a write to `path` has made. */
+export function removeReport(path: string): void {
+  try {
+    rmSync(followLinks(resolve(path)));
+  } catch {
+    // The caller is reporting a failure already.
+  }
+}
 
 /** A report cannot be written. The message names the file, the cause and the remedy. */
 export class ReportFileError extends Error {
@@ -87,6 +97,11 @@ export class ReportFile {
     return this.#fd;
   }
 
+  /** False for a device, a pipe or a standard stream, where what has been written stays. Ask before `commit`. */
+  get isReplaceable(): boolean {
+    return this.#staging !== undefined;
+  }
+
   write(data: string | Uint8Array): void {
     const fd = this.fd;
     this.#attempt(() => writeAll(fd, data));
@@ -133,11 +148,15 @@ export class ReportFile {
       this.#fd = openSync(this.path, "w");
       return;
     }
+    if (looksLikeProgram(this.path)) throw new Error(IS_A_PROGRAM);
     if (existing) accessSync(this.path, constants.W_OK);
     const target = followLinks(resolve(this.path));
     const temporary = join(dirname(target), `.vk-interlock-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
     closeSync(openSync(temporary, "wx"));
+    // On a file system that has no permissions, as Windows' drives under WSL, every file counts as executable.
+    const executeBits = 0o111 & ~statSync(temporary).mode;
     rmSync(temporary);
+    if (existing && existing.mode & executeBits) throw new Error(IS_A_PROGRAM);
     this.#staging = { temporary, target, mode: existing && existing.mode & 0o777 };
   }
 

@@ -73,6 +73,62 @@ export interface ProcessSummary {
   commandLine?: string;
 }
 
+/** The findings of one id and severity that one thing keeps out of the report. */
+export interface Hidden {
+  by: "ignore" | "baseline" | "message_id_filter" | "report_flags";
+  /** `--ignore`, the baseline's path, or where the setting stands: a variable, or a file and its line. */
+  source: string;
+  id: string;
+  severity: Severity;
+  /** How many findings there would be. */
+  findings: number;
+  /** How often they happened in all. */
+  count: number;
+}
+
+/** An entry of the baseline that no finding matched. */
+export interface UnmatchedEntry {
+  path: string;
+  line: number;
+  id: string;
+  function?: string;
+  caller?: string;
+}
+
+/** An object that has exported or imported a payload. */
+export interface Holder extends FindingObject {
+  pid: number;
+  role: "exported" | "imported";
+  /** The command with which it first did so. */
+  function: string;
+}
+
+/** The state behind a semaphore or a fence, or an allocation, that was exported or imported. */
+export interface SharedPayload {
+  kind: "timeline" | "binary" | "memory";
+  exports: number;
+  imports: number;
+  matchedImports: number;
+  /** The first 16. */
+  holders: Holder[];
+}
+
+/** What the checked processes did, in whichever API. */
+export interface Seen {
+  devices: number;
+  /** The calls that gave work to a queue or a stream. */
+  submits: number;
+  exports: number;
+  imports: number;
+  /** The imports whose export was seen too. */
+  matchedImports: number;
+  /** The number of shared payloads of semaphores and fences, and that of shared allocations. */
+  sharedSync: number;
+  sharedMemory: number;
+  /** The first 50 of each. */
+  shared: SharedPayload[];
+}
+
 export interface Report {
   version: 1;
   /** False when something went unchecked. `reasons` then says what. */
@@ -80,4 +136,9 @@ export interface Report {
   reasons: string[];
   processes: ProcessSummary[];
   findings: Finding[];
+  /** What `findings` leaves out. Like `seen`, it is missing only from the reports of version 0.1. */
+  hidden?: Hidden[];
+  /** Given if a baseline was read and the check is complete. */
+  unmatchedBaseline?: UnmatchedEntry[];
+  seen?: Seen;
 }

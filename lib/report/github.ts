@@ -2,6 +2,7 @@
 
 import { bySeverity } from "./describe.ts";
 import type { Finding, Report, Severity } from "./finding.ts";
+import { describeOmissions } from "./overview.ts";
 import { printable } from "./printable.ts";
 import { repositoryFrame, repositoryPath } from "./source-path.ts";
 import { formatMessage } from "./text.ts";
@@ -24,11 +25,14 @@ function annotation(finding: Finding, root: string): string {
   return command(COMMANDS[finding.severity], { file, line: frame?.line || undefined, title: finding.id }, message);
 }
 
-/** One line for each finding, and for each reason why the check is incomplete. Empty for a clean run. */
+/** One line for each finding, each omission and each reason why the check is incomplete. Empty for a clean run. */
 export function toAnnotations(report: Report, root: string): string {
   // GitHub shows only the first few annotations of a step.
   return [
     ...report.reasons.map((reason) => command("error", { title: "The Vulkan check is incomplete" }, printable(reason))),
     ...bySeverity(report.findings).map((finding) => annotation(finding, root)),
+    ...describeOmissions(report).map((line) =>
+      command("notice", { title: "Left out of the Vulkan check" }, printable(line)),
+    ),
   ].join("");
 }

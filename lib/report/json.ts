@@ -7,6 +7,7 @@ export function printableJson(value: unknown): string {
 }
 
 /** The JSON report, version 1. */
-export function toJson({ version, complete, reasons, processes, findings }: Report): string {
-  return printableJson({ version, complete, reasons, processes, findings });
+export function toJson(report: Report): string {
+  const { version, complete, reasons, processes, findings, hidden, unmatchedBaseline, seen } = report;
+  return printableJson({ version, complete, reasons, processes, findings, hidden, unmatchedBaseline, seen });
 }

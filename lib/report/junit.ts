@@ -4,6 +4,7 @@ import { lazyLibrary } from "../common/lazy.ts";
 import { baseName, describeCall, describeTotals, SEVERITIES } from "./describe.ts";
 import type { Finding, Report, Severity } from "./finding.ts";
 import { groupByIdentity } from "./identity.ts";
+import { describeOmissions } from "./overview.ts";
 import { printable } from "./printable.ts";
 import { formatMessage } from "./text.ts";
 
@@ -34,11 +35,8 @@ export function toJUnit(report: Report, failOn: Severity | "never"): string {
   const reasons = report.reasons.map(printable);
   if (!report.complete) check.ele("error", { type: "incomplete", message: reasons.join(" ") }, reasons.join("\n"));
   const programs = new Set(report.processes.map(({ name }) => baseName(name)));
-  check.ele(
-    "system-out",
-    {},
-    printable(`${describeTotals(report)}${programs.size ? `: ${[...programs].join(", ")}` : ""}`),
-  );
+  const scope = `${describeTotals(report)}${programs.size ? `: ${[...programs].join(", ")}` : ""}`;
+  check.ele("system-out", {}, [scope, ...describeOmissions(report)].map(printable).join("\n"));
 
   // Services follow a case from run to run by its name, and drop a second case of the same name.
   const uses = new Map<string, number>();

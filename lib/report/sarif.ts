@@ -6,6 +6,7 @@ import { describeCall, describeFrame, describeRelated } from "./describe.ts";
 import type { CallReference, Finding, Report, Severity, SourceFrame } from "./finding.ts";
 import { groupByIdentity, identityKey } from "./identity.ts";
 import { printableJson } from "./json.ts";
+import { describeOmissions } from "./overview.ts";
 import { printable } from "./printable.ts";
 import { repositoryFrame, repositoryPath, toUri } from "./source-path.ts";
 
@@ -105,6 +106,10 @@ function resultOf(finding: Finding, report: Report, root: string): Sarif.Result 
   };
 }
 
+function notification(level: Sarif.Notification.level, text: string): Sarif.Notification {
+  return { level, message: { text: literal(text) } };
+}
+
 export function toSarif(report: Report, options: SarifOptions): string {
   const { version, root } = options;
   const fingerprints = fingerprintsOf(report.findings);
@@ -116,10 +121,10 @@ export function toSarif(report: Report, options: SarifOptions): string {
     invocations: [
       {
         executionSuccessful: report.complete,
-        toolExecutionNotifications: report.reasons.map((reason) => ({
-          level: "error",
-          message: { text: literal(reason) },
-        })),
+        toolExecutionNotifications: [
+          ...report.reasons.map((reason) => notification("error", reason)),
+          ...describeOmissions(report).map((line) => notification("note", line)),
+        ],
       },
     ],
     results: report.findings.map((finding) => ({

@@ -13,6 +13,14 @@ import {
 } from "./describe.ts";
 import type { CallReference, Finding, Report, Severity } from "./finding.ts";
 import { messageIdNumber } from "./message-id.ts";
+import {
+  describeHidden,
+  describeHolder,
+  describeKind,
+  describeSeen,
+  describeUnmatched,
+  sharedBeyond,
+} from "./overview.ts";
 import { printable } from "./printable.ts";
 
 export interface TextOptions {
@@ -26,6 +34,8 @@ const picocolors = lazyLibrary<typeof import("picocolors")>("picocolors");
 const HEADINGS: Readonly<Record<Severity, string>> = { error: "Error", warning: "Warning", info: "Information" };
 const STYLES: Readonly<Record<Severity, Style>> = { error: "red", warning: "yellow", info: "cyan" };
 const CAPTION_WIDTH = 9;
+const SHOWN_PAYLOADS = 6;
+const SHOWN_HOLDERS = 3;
 
 function painter({ color }: TextOptions): (style: Style, text: string) => string {
   if (!color) return (_, text) => text;
@@ -71,7 +81,18 @@ export function formatMessage(finding: Finding): string {
   return formatFinding(finding, { color: false });
 }
 
-/** The end of a run: the totals, a line for each finding with its final count, and what went unchecked. */
+/** What was shared, and by whom. Findings name their own objects, so this is for a run that has none. */
+function sharedLines({ seen, findings }: Report): string[] {
+  if (seen === undefined || findings.some(({ severity }) => severity !== "info")) return [];
+  const lines = seen.shared.slice(0, SHOWN_PAYLOADS).map((shared) => {
+    const holders = shared.holders.slice(0, SHOWN_HOLDERS).map(describeHolder);
+    return `${describeKind(shared)} ${[...holders, ...(shared.holders.length > SHOWN_HOLDERS ? ["…"] : [])].join(", ")}`;
+  });
+  const more = sharedBeyond(seen, lines.length);
+  return more === 0 ? lines : [...lines, `and ${more} more`];
+}
+
+/** The end of a run: the totals, each finding with its final count, what is left out or unchecked, and what was seen. */
 export function formatSummary(report: Report, options: TextOptions): string {
   const paint = painter(options);
   const findings = bySeverity(report.findings);
@@ -84,9 +105,15 @@ export function formatSummary(report: Report, options: TextOptions): string {
     if (!commandLine || report.processes.length < 2) return [row];
     return [row, `${" ".repeat(countWidth + 12)}${paint("dim", "of")} ${printable(describeCommand(commandLine))}`];
   });
+  const remarks = (style: Style, caption: string, lines: readonly string[]): string[] =>
+    lines.map((line) => `  ${paint(style, `${caption}:`)} ${printable(line)}`);
   return [
     paint(worst ? STYLES[worst] : "green", report.complete ? `${totals}.` : `${totals}, but the check is incomplete.`),
     ...rows,
-    ...report.reasons.map((reason) => `  ${paint("yellow", "incomplete:")} ${printable(reason)}`),
+    ...remarks("cyan", "hidden", describeHidden(report)),
+    ...remarks("cyan", "baseline", describeUnmatched(report)),
+    ...remarks("dim", "saw", report.seen && report.processes.length > 0 ? [describeSeen(report.seen)] : []),
+    ...remarks("dim", "shared", sharedLines(report)),
+    ...remarks("yellow", "incomplete", report.reasons),
   ].join("\n");
 }

@@ -22,6 +22,10 @@ function isHeld(lock: string): boolean {
 export class Claims {
   readonly #locks: string[] = [];
 
+  get locks(): readonly string[] {
+    return this.#locks;
+  }
+
   /** False only while another checker holds `path`. Whatever else is wrong with it shows when it is opened. */
   take(path: string): boolean {
     const lock = join(dirname(path), `.${basename(path)}.lock`);

@@ -30,15 +30,14 @@ async function ignoredIds(words: readonly string[], rules: Rule[], onProblem: Pr
   return words.flatMap((word) => attempt(onProblem, () => findRule(word, known).id) ?? []);
 }
 
-async function acceptance(options: CheckOptions, onProblem: ProblemHandler): Promise<EngineConfig["accepted"]> {
+async function baselineOf(options: CheckOptions, onProblem: ProblemHandler): Promise<EngineConfig["baseline"]> {
   const { baseline: path, updateBaseline } = options;
   if (updateBaseline && path === undefined) {
     onProblem(new UsageError("--update-baseline has no file to write. Name one with --baseline."));
   }
   if (updateBaseline || path === undefined) return undefined;
   const { readBaseline } = await import("../report/baseline.ts");
-  const baseline = attempt(onProblem, () => readBaseline(path));
-  return baseline && ((finding) => baseline.accepts(finding));
+  return attempt(onProblem, () => readBaseline(path));
 }
 
 export async function configure(options: CheckOptions, onProblem: ProblemHandler): Promise<EngineConfig> {
@@ -51,6 +50,6 @@ export async function configure(options: CheckOptions, onProblem: ProblemHandler
     onHang: options.onHang ?? defaults.onHang,
     ignore: await ignoredIds(options.ignore ?? [], rules, onProblem),
     rules,
-    accepted: await acceptance(options, onProblem),
+    baseline: await baselineOf(options, onProblem),
   };
 }

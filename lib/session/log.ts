@@ -4,6 +4,7 @@
  */
 import { closeSync, constants, openSync } from "node:fs";
 import { isatty, WriteStream } from "node:tty";
+import { IS_A_PROGRAM, looksLikeProgram } from "../report/executable.ts";
 import { ReportFileError, writeAll } from "../report/files.ts";
 import type { Finding, Report } from "../report/finding.ts";
 import { formatFinding, formatSummary } from "../report/text.ts";
@@ -62,6 +63,7 @@ export class Log {
     if (fd !== undefined) return fd;
     const truncate = (this.#claims?.take(logFilename) ?? true) ? constants.O_TRUNC : 0;
     try {
+      if (looksLikeProgram(logFilename)) throw new Error(IS_A_PROGRAM);
       fd = openSync(logFilename, constants.O_WRONLY | constants.O_CREAT | constants.O_APPEND | truncate);
     } catch (error) {
       fd = STDERR;
@@ -77,6 +79,13 @@ export class Log {
     if (fd <= STDERR && !this.#terminal) return;
     this.#used.add(fd);
     writeLine(fd, `${formatFinding(finding, { color: wantsColor(fd) })}\n`);
+  }
+
+  /** Shows the findings that only a debug callback has had, which may have printed nothing. */
+  repeat(findings: readonly Finding[]): void {
+    if (findings.length === 0) return;
+    say(`Only the program's debug callback was given ${findings.length === 1 ? "this finding" : "these findings"}:`);
+    for (const finding of findings) writeLine(STDERR, `${formatFinding(finding, { color: wantsColor(STDERR) })}\n`);
   }
 
   notice(text: string): void {

@@ -86,7 +86,6 @@ export function variableOf(name: OptionName): string {
   return `VK_INTERLOCK_${name.replace(/[A-Z]/g, "_$&").toUpperCase()}`;
 }
 
-/** A sentence to append to a complaint about `word`, or nothing if no candidate is near. */
 function splitList(text: string, separator: string | RegExp): string[] {
   return text
     .split(separator)
@@ -106,6 +105,8 @@ export function parseOption(name: OptionName, text: string, source: string): Che
       if (["1", "true", "on", "yes"].includes(word)) return true;
       return ["0", "false", "off", "no"].includes(word) ? false : refuse("1 or 0");
     case "choice":
+      // The Khronos layer's settings, and so ours, spell the severity this way.
+      if (word === "warn" && spec.choices.includes("warning")) return "warning";
       return spec.choices.includes(word) ? word : refuse(`one of ${spec.choices.join(", ")}`);
     case "seconds":
       return Number.isFinite(Number(word)) && Number(word) > 0 ? Number(word) : refuse("a number of seconds above 0");

@@ -3,13 +3,15 @@ import { realpathSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { UsageError } from "../common/usage-error.ts";
 import { packageVersion } from "../install/paths.ts";
-import { ReportFile } from "../report/files.ts";
+import { ReportFile, removeReport } from "../report/files.ts";
 import type { Report } from "../report/finding.ts";
 import type { TimelineSink } from "../report/timeline.ts";
 import { asUsageError, attempt, type CheckOptions, failOnOf, flagOf, type ProblemHandler } from "./options.ts";
 
 interface Writer {
   event?: TimelineSink;
+  /** The whole file, if it says whether the check is complete. */
+  render?(report: Report): string;
   /** Writes what is left. Returns false if the earlier file is to stay. */
   finish(report: Report): boolean;
 }
@@ -23,6 +25,7 @@ export function sourceRoot(): string {
 
 function whole(write: Write, render: (report: Report) => string): Writer {
   return {
+    render,
     finish(report) {
       write(render(report));
       return true;
@@ -78,6 +81,18 @@ function identity(path: string): string | undefined {
   }
 }
 
+interface Output {
+  file: ReportFile;
+  writer: Writer;
+}
+
+/** What cannot be taken back comes last, when the other failures are known: a report on a stream, and then the baseline. */
+function turnOf(format: Format, { file, writer }: Output): number {
+  if (format === "baseline") return 3;
+  if (writer.render === undefined || file.isReplaceable) return 0;
+  return format === "json" ? 2 : 1;
+}
+
 export interface OutputContext {
   onProblem: ProblemHandler;
   /** The trace that is being read, which no output may replace. */
@@ -87,7 +102,7 @@ export interface OutputContext {
 }
 
 export class Outputs {
-  readonly #open = new Map<Format, { file: ReportFile; writer: Writer }>();
+  readonly #open = new Map<Format, Output>();
   readonly #failures: string[] = [];
 
   /** Checks that every file can be written, and changes none. */
@@ -138,18 +153,37 @@ export class Outputs {
       this.#failures.length === 0
         ? report
         : { ...report, complete: false, reasons: [...report.reasons, ...this.#failures] };
-    for (const [format, { writer }] of this.#open) {
-      this.#use(format, (file) => {
-        if (writer.finish(withFailures()) && this.#open.has(format)) file.commit();
+    const written: { path: string; render(report: Report): string; failures: number }[] = [];
+    for (const [format, { file, writer }] of [...this.#open].sort((a, b) => turnOf(...a) - turnOf(...b))) {
+      const { path, isReplaceable } = file;
+      this.#use(format, () => {
+        if (!writer.finish(withFailures()) || !this.#open.has(format)) return;
+        file.commit();
+        if (writer.render && isReplaceable)
+          written.push({ path, render: writer.render, failures: this.#failures.length });
       });
     }
     this.discard();
+    const known = this.#failures.length;
+    for (const { path, render, failures } of written) if (failures < known) this.#rewrite(path, render(withFailures()));
     return withFailures();
   }
 
   discard(): void {
     for (const { file } of this.#open.values()) file.discard();
     this.#open.clear();
+  }
+
+  /** A later file has failed, so this one calls the check complete when it is not. No file is better than that. */
+  #rewrite(path: string, text: string): void {
+    try {
+      const file = new ReportFile(path);
+      file.write(text);
+      file.commit();
+    } catch (error) {
+      removeReport(path);
+      this.#failures.push(asUsageError(error).message);
+    }
   }
 
   /** A full disk ends one output, and not the check. */

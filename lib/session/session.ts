@@ -47,13 +47,15 @@ export async function openSession(options: CheckOptions, context: SessionContext
   // A trace comes from another machine, and must not choose files to write on this one.
   const local = (settings: Settings): Settings =>
     context.trace === undefined ? settings : { ...settings, logFilename: undefined, debugActions: new Set(["log"]) };
+  const onlyHeard = new Set<Finding>();
   const observer: Observer = {
     process(_pid, settings) {
       log.open(local(settings));
       outputs.publishTrace();
     },
-    finding(finding, settings, logged) {
-      if (logged || context.trace !== undefined) log.finding(finding, local(settings));
+    finding(finding, settings, outlet) {
+      if (outlet === "log" || context.trace !== undefined) log.finding(finding, local(settings));
+      else if (outlet === "callback") onlyHeard.add(finding);
       context.onFinding?.(finding);
     },
     notice,
@@ -63,7 +65,10 @@ export async function openSession(options: CheckOptions, context: SessionContext
   };
 
   async function finish(checked: Report): Promise<Report> {
-    const report = outputs.finish(checked);
+    // What an incomplete check has not found may still be there.
+    const unmatchedBaseline = checked.complete ? config.baseline?.unmatched() : undefined;
+    const report = outputs.finish({ ...checked, ...(unmatchedBaseline && { unmatchedBaseline }) });
+    if (context.terminal === "everything") log.repeat(report.findings.filter((finding) => onlyHeard.has(finding)));
     if (options.githubAnnotations) {
       const annotations = (await import("../report/github.ts")).toAnnotations(report, sourceRoot()).trimEnd();
       if (annotations !== "") writeLine(2, annotations);

@@ -35,6 +35,8 @@ export interface Settings {
   /** An absolute path, `stdout` or `stderr`. */
   logFilename?: string;
   debugActions: ReadonlySet<DebugAction>;
+  /** Where the user wrote each value that is in force: a variable, or a file and its line. */
+  origins: Readonly<Partial<Record<SettingKey, string>>>;
 }
 
 /**
@@ -43,15 +45,18 @@ export interface Settings {
  */
 export function resolveSettings(sources: SettingSources): { settings: Settings; problems: string[] } {
   const { assignments, problems } = collectAssignments(sources);
+  const origins: Partial<Record<SettingKey, string>> = {};
 
   function read<Value>(key: SettingKey, parse: Parser<Value>): Value | undefined {
     return assignments
       .filter((assignment) => assignment.key === key)
-      .map((assignment) =>
-        parse(assignment, (problem) => {
+      .map((assignment) => {
+        const value = parse(assignment, (problem) => {
           if (assignment.audience !== "khronos") problems.push(`${assignment.origin}: ${key}: ${problem}`);
-        }),
-      )
+        });
+        if (value !== undefined) origins[key] ??= assignment.origin;
+        return value;
+      })
       .find((value) => value !== undefined);
   }
 
@@ -67,6 +72,7 @@ export function resolveSettings(sources: SettingSources): { settings: Settings; 
     reportFlags: read("report_flags", parseReportFlags) ?? new Set(SEVERITIES),
     logFilename: read("log_filename", logFilenameParser(sources.cwd)),
     debugActions: read("debug_action", parseDebugActions) ?? new Set(DEFAULT_DEBUG_ACTIONS),
+    origins,
   };
   return { settings, problems: problems.map(printable) };
 }

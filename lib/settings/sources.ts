@@ -84,7 +84,7 @@ function readEnvironment(env: SettingSources["env"], collector: Collector): void
 }
 
 /** The command line's options and the layer's own variables begin with `VK_INTERLOCK_` too. */
-function isSettingOrTypo(key: string): boolean {
+export function isSettingOrTypo(key: string): boolean {
   if (SETTING_KEYS.some((known) => known === key)) return true;
   // These two are in nearly every run, and `node` is one letter from `mode`.
   if (key === "channel" || key === "node") return false;

@@ -32,14 +32,21 @@ export function tracked(rules: readonly Rule[], track: RuleTrack): Rule[] {
   });
 }
 
-/** Gives `onStuck` a rule's index once one call of it has lasted so long. Time in which the process is stopped does not count. */
-export function watchRules(track: RuleTrack, seconds: number, onStuck: (index: number) => void): NodeJS.Timeout {
+/** How long one call of a rule may last before the checker is ended. */
+export const STUCK_RULE_SECONDS = 30;
+
+export function describeStuckRule(id: string | undefined, seconds: number): string {
+  return `The rule ${id} has not returned for ${seconds} s, so the checker was ended with no report. Does the rule loop?`;
+}
+
+/** Tells `onStuck` each second for how long one call of a rule has lasted. Time in which the process is stopped does not count. */
+export function watchRules(track: RuleTrack, onStuck: (index: number, seconds: number) => void): NodeJS.Timeout {
   let begun = 0;
   let still = 0;
   return setInterval(() => {
     const [now, running] = [Atomics.load(track, BEGUN), Atomics.load(track, RUNNING)];
     still = running !== 0 && now === begun ? still + 1 : 0;
     begun = now;
-    if (still === seconds) onStuck(running - 1);
+    if (still > 0) onStuck(running - 1, still);
   }, 1000);
 }

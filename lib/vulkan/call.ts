@@ -38,6 +38,10 @@ export class VulkanCall extends Call {
     return this.type.name === "vkGetSemaphoreCounterValue";
   }
 
+  override get isSubmit(): boolean {
+    return this.queue !== undefined && this.type.name !== "vkQueuePresentKHR";
+  }
+
   override get tookEffect(): boolean {
     const { name, result } = this;
     if (result === Vk.VK_SUCCESS || result === Vk.VK_SUBOPTIMAL_KHR) return true;

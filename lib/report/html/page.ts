@@ -13,6 +13,7 @@ import {
 } from "../describe.ts";
 import type { CallReference, Finding, Report } from "../finding.ts";
 import { type Content, html, Markup } from "./markup.ts";
+import { omissions, overview } from "./overview.ts";
 import { formatCount } from "./phrases.ts";
 import { STYLE } from "./style.ts";
 
@@ -86,8 +87,8 @@ export function renderPage(report: Report, pictureOf: (finding: Finding) => Mark
     <meta name="viewport" content="width=device-width, initial-scale=1">
     <title>vk-interlock: ${totals}</title><style>${new Markup(STYLE)}</style></head><body>
     <header class="${verdict}"><p>vk-interlock</p><h1>${totals}</h1><ul>${processes}</ul></header>
-    <main>${!report.complete && incomplete}${contents(findings)}
-    ${findings.map((finding, index) => section(finding, index + 1, pictureOf(finding)))}</main>
+    <main>${!report.complete && incomplete}${omissions(report)}${contents(findings)}
+    ${findings.map((finding, index) => section(finding, index + 1, pictureOf(finding)))}${overview(report)}</main>
     ${findings.length > 0 && html`<footer>${LEGEND}</footer>`}</body></html>`;
   return `${page.text}\n`;
 }

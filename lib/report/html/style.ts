@@ -35,6 +35,7 @@ header ul { display: flex; flex-wrap: wrap; gap: 0 20px; list-style: none; color
 header b { color: var(--ink); }
 nav, aside, article { background: var(--paper); border: 1px solid var(--rule); border-radius: 12px; margin-bottom: 20px; }
 aside { padding: 14px 24px; border-color: var(--tone); } aside b { color: var(--tone); } aside ul { padding-left: 20px; }
+aside dl { grid-template-columns: 130px minmax(0, 1fr); margin-top: 10px; }
 nav { overflow: hidden; }
 nav a { display: flex; gap: 12px; align-items: center; padding: 7px 24px; text-decoration: none; font-size: 14px; }
 nav a + a { border-top: 1px solid var(--rule); } nav a:hover { background: var(--panel); }

@@ -84,6 +84,7 @@ function createSemaphore(
     findChained(info, "VkImportMetalSharedEventInfoEXT") ?? findChained(info, "VkExportMetalObjectCreateInfoEXT");
   if (pooled || isMetal)
     share(payload, call.that(`tied ${semaphore} to ${pooled ? "a SciSync object" : "Metal"}`), true);
+  if (pooled) call.process.census.imported(call, semaphore, payload, false);
   const name = findChained(info, "VkExportSemaphoreWin32HandleInfoKHR")?.objectName;
   if (name) world.exports.addNamed(semaphore, name);
 }

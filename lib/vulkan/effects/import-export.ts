@@ -17,7 +17,9 @@ function exportPayload(transfer: Transfer, object: SyncObject, call: Call, world
   object.exports ??= new Map();
   if (!exported.repeated) object.exports.set(transfer.handleType, call);
   const { payload } = object;
-  if (transfer.handleType !== transfer.types.syncFd) {
+  const copies = transfer.handleType === transfer.types.syncFd;
+  call.process.census.exported(call, object, copies ? undefined : payload);
+  if (!copies) {
     share(payload, exported.evidence, false);
     // A D3D12 fence has a value, whatever the type of the semaphore in front of it.
     if (transfer.handleType === transfer.types.d3d12) makeRewindable(payload);
@@ -65,6 +67,7 @@ function importedPayload(
 function importPayload(transfer: Transfer, object: SyncObject, call: Call, world: World): void {
   const origin = world.exports.originOf(transfer, call) ?? world.exports.sourceOf(transfer, call);
   const payload = importedPayload(transfer, object, call, origin);
+  call.process.census.imported(call, object, payload.shared ? payload : undefined, origin !== undefined);
   const imported = { call, handleType: transfer.handleType };
   // Work that was pending has been reported with this call, and goes on with the payload that it had.
   object.dropUses();

@@ -19,6 +19,7 @@ export function endInstanceCommand(call: Call): void {
   } else if (invocation.name === "vkCreateDevice" && invocation.arguments.pCreateInfo) {
     const { physicalDevice, pCreateInfo } = invocation.arguments;
     process.devices.set(handle, new Device(handle, call, physicalDevice, pCreateInfo));
+    process.census.devices++;
   }
 }
 

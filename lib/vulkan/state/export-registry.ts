@@ -83,6 +83,7 @@ export class Exports {
     const nt = handleTypesOf(object).nt.reduce((all, type) => all | type) & object.traits.exportTypes;
     if (nt === 0) return;
     share(object.payload, object.creation.that(`gave ${object} the name "${name}"`), false);
+    object.creation.process.census.exported(object.creation, object, object.payload);
     this.names.set(object, keyOfName(name));
     this.origins.byKey.set(keyOfName(name), new Export(object.creation, object, nt));
   }

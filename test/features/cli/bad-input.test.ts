@@ -15,6 +15,8 @@ const TOUCH = ["--", "touch", "ran"];
 test.each<[string[], RegExp]>([
   [[], /Usage: vk-interlock/],
   [["rnu"], /unknown command 'rnu'\n\(Did you mean run\?\)/],
+  [["./app", "--fast"], /"\.\/app" is not a command.*vk-interlock run -- \.\/app/],
+  [["vkcube"], /vk-interlock run -- vkcube/],
   [["run"], /no command to run.*run -- \.\/app/],
   [["run", "--json", "report.json", "--", "no-such-program"], /"no-such-program": it is not on PATH/],
   [["run", "--record", "report.json", "--", "./missing"], /no such file/],

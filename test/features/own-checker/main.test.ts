@@ -57,14 +57,29 @@ test("each bad option is named once, and the check goes on without it", async ()
   const env = withLayer(box, {
     VK_INTERLOCK_HANG_TIMEOUT: "soon",
     VK_INTERLOCK_HTML: "no/page.html",
+    VK_INTERLOCK_JUNTI: "report.xml",
     VK_INTERLOCK_RULES: "missing.ts",
     VK_INTERLOCK_IGNORE: "VUID-nothing",
     VK_INTERLOCK_JSON: "report.json",
   });
   const { status, stderr } = await box.exec(box.program(faulty), env);
-  for (const word of ["soon", "no/page.html", "missing.ts", "VUID-nothing"]) expect(stderr.split(word)).toHaveLength(2);
+  for (const word of ["soon", "JUNTI", "no/page.html", "missing.ts", "VUID-nothing"])
+    expect(stderr.split(word)).toHaveLength(2);
   expect(status).toBe(0);
   expect(box.ids()).toEqual([BACKWARD]);
+});
+
+test("it ends, and names the rule, when a user's rule loops", async () => {
+  const box = new Sandbox();
+  const loop =
+    'require("node:fs").writeFileSync("looping", ""); for (;;) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);';
+  box.write("house.ts", HOUSE_RULE.replace("if (timeout", `${loop} if (timeout`));
+  const env = withLayer(box, { VK_INTERLOCK_RULES: "house.ts", VK_INTERLOCK_JSON: "report.json" });
+  const { child, exit } = box.start(box.program(stuck), env);
+  await eventually(() => expect(box.files()).toContain("looping"));
+  child.kill("SIGKILL");
+  expect((await exit).stderr).toContain("The rule HOUSE-bounded-wait has not returned");
+  await eventually(() => expect([...box.files(), ...checkersOf(box)]).toEqual(["house.ts", "looping"]));
 });
 
 test("it outlasts Ctrl-C, says what was waiting, writes the report and ends", async () => {

@@ -12,6 +12,7 @@ import {
   signalBackward,
   submitBackward,
   throughApi,
+  whileRunning,
 } from "./programs.ts";
 
 const DEBUG_REPORT = { instanceExtensions: ["VK_EXT_debug_report"] };
@@ -125,6 +126,6 @@ test("a callback replaces the log while it lasts, and the report has everything"
     submitBackward(p, d);
   }, HARMLESS);
   expect(messages.map(({ id }) => id)).toEqual([BACKWARD]);
-  expect(logged(stderr)).toEqual([SUBMITTED_BACKWARD]);
+  expect(logged(whileRunning(stderr))).toEqual([SUBMITTED_BACKWARD]);
   expect(findings.map(({ id }) => id)).toEqual([BACKWARD, SUBMITTED_BACKWARD]);
 });

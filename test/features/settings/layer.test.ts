@@ -16,6 +16,7 @@ import {
   signalBackward,
   submitBackward,
   throughApi,
+  whileRunning,
 } from "./programs.ts";
 
 const FILE = "vk_layer_settings.txt";
@@ -84,7 +85,7 @@ test.each([
   const { messages, findings, stderr } = await run(program, { ...HARMLESS, env });
   expect(messages.map(({ id }) => id)).toEqual(Array(heard).fill(BACKWARD));
   expect(findings).toMatchObject([{ id: BACKWARD, count: 12 }]);
-  expect(logged(stderr)).toEqual([]);
+  expect(logged(whileRunning(stderr))).toEqual([]);
 });
 
 test("debug_action fail skips a faulty call, with no callback, unless it is filtered", async () => {

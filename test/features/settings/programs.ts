@@ -30,6 +30,11 @@ export function throughApi(p, settings) {
   return { instanceNext: { VkLayerSettingsCreateInfoEXT: { pSettings } } };
 }
 
+/** What `run` has printed while the program ran, before it repeats what only a callback was given. */
+export function whileRunning(stderr) {
+  return stderr.split("Only the program's debug callback was given")[0];
+}
+
 /** The ids of the findings in a log, read as scrapers of the Khronos layer's log do. */
 export function logged(text) {
   return [...text.matchAll(/^Validation (?:Error|Warning): \[ (\S+) \] \| MessageID = 0x[\da-f]+$/gm)].map(

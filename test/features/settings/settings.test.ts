@@ -9,7 +9,14 @@ const LAYER = "VK_LAYER_INTERLOCK_validation";
 const FOREIGN_ID = "VUID-VkRenderPassCreateInfo-pNext-01963";
 
 function read(sources: Partial<SettingSources>) {
-  return resolveSettings({ env: {}, cwd: resolve("/app"), api: [], knownIds: [BACKWARD, "LEAK-fd"], ...sources });
+  const { settings, problems } = resolveSettings({
+    env: {},
+    cwd: resolve("/app"),
+    api: [],
+    knownIds: [BACKWARD, "LEAK-fd"],
+    ...sources,
+  });
+  return { settings: { ...settings, origins: {} }, problems };
 }
 
 function file(content: string | Buffer) {
