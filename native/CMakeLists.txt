@@ -15,6 +15,10 @@ interlock_layer(VkLayer_interlock_validation
   layer/launch_${OS}.cpp
   layer/lifetime.cpp
   layer/link_${OS}.cpp
+  layer/memory/handles.cpp
+  layer/memory/mapping_${OS}.cpp
+  layer/memory/resource_queries.cpp
+  layer/memory/sharing.cpp
   layer/os_${OS}.cpp
   layer/queries.cpp
   layer/recording/attachments.cpp

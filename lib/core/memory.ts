@@ -52,9 +52,12 @@ export class Allocation {
     remember(this.imports, imported);
     evidence.call.process.census.imported(evidence.call, imported.object, this, origin !== undefined);
     if (origin === undefined) this.outsider ??= evidence;
-    else if (!origin.imported) {
-      origin.imported = true;
-      this.strayExports--;
-    }
+    else this.accountFor(origin);
+  }
+
+  /** The export has not gone to a party out of our sight. */
+  accountFor(exported: MemoryExport): void {
+    if (!exported.imported) this.strayExports--;
+    exported.imported = true;
   }
 }

@@ -56,7 +56,7 @@ export function keyOfName(name: string): string {
 
 export class Origins {
   // As in the addon, sync descriptors are kept apart, so that their number does not push out the others.
-  private readonly opaque = new RecentMap<number, Origin>(512);
+  private readonly opaque = new RecentMap<number, Origin>(1024);
   private readonly sync = new RecentMap<number, Origin>(512);
   readonly byKey = new RecentMap<string, Origin>(4096);
 

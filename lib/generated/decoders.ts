@@ -171,6 +171,54 @@ function VkPhysicalDeviceExternalSciSyncFeaturesNV(r: WireReader): T.VkPhysicalD
 function VkPhysicalDeviceExternalSciSync2FeaturesNV(r: WireReader): T.VkPhysicalDeviceExternalSciSync2FeaturesNV {
   return { name: "VkPhysicalDeviceExternalSciSync2FeaturesNV", sType: 1000489002, sciSyncFence: r.u32(), sciSyncSemaphore2: r.u32(), sciSyncImport: r.u32(), sciSyncExport: r.u32(), };
 }
+function VkExportMemoryAllocateInfo(r: WireReader): T.VkExportMemoryAllocateInfo {
+  return { name: "VkExportMemoryAllocateInfo", sType: 1000072002, handleTypes: r.u32(), };
+}
+function VkExportMemoryAllocateInfoNV(r: WireReader): T.VkExportMemoryAllocateInfoNV {
+  return { name: "VkExportMemoryAllocateInfoNV", sType: 1000056001, handleTypes: r.u32(), };
+}
+function VkExportMemoryWin32HandleInfoKHR(r: WireReader): T.VkExportMemoryWin32HandleInfoKHR {
+  return { name: "VkExportMemoryWin32HandleInfoKHR", sType: 1000073001, pAttributes: r.pointer(), dwAccess: r.u32(), objectName: r.wideString(), };
+}
+function VkExportMemoryWin32HandleInfoNV(r: WireReader): T.VkExportMemoryWin32HandleInfoNV {
+  return { name: "VkExportMemoryWin32HandleInfoNV", sType: 1000057001, pAttributes: r.pointer(), dwAccess: r.u32(), };
+}
+function VkExportMemorySciBufInfoNV(r: WireReader): T.VkExportMemorySciBufInfoNV {
+  return { name: "VkExportMemorySciBufInfoNV", sType: 1000374001, pAttributes: r.u64(), };
+}
+function VkImportMemoryFdInfoKHR(r: WireReader): T.VkImportMemoryFdInfoKHR {
+  return { name: "VkImportMemoryFdInfoKHR", sType: 1000074000, handleType: r.u32(), fd: r.i32(), };
+}
+function VkImportMemoryWin32HandleInfoNV(r: WireReader): T.VkImportMemoryWin32HandleInfoNV {
+  return { name: "VkImportMemoryWin32HandleInfoNV", sType: 1000057000, handleType: r.u32(), handle: r.u64(), };
+}
+function VkImportMemoryHostPointerInfoEXT(r: WireReader): T.VkImportMemoryHostPointerInfoEXT {
+  return { name: "VkImportMemoryHostPointerInfoEXT", sType: 1000178000, handleType: r.u32(), pHostPointer: r.u64(), };
+}
+function VkImportMemorySciBufInfoNV(r: WireReader): T.VkImportMemorySciBufInfoNV {
+  return { name: "VkImportMemorySciBufInfoNV", sType: 1000374000, handleType: r.u32(), handle: r.u64(), };
+}
+function VkMemoryDedicatedAllocateInfo(r: WireReader): T.VkMemoryDedicatedAllocateInfo {
+  return { name: "VkMemoryDedicatedAllocateInfo", sType: 1000127001, image: r.u64(), buffer: r.u64(), };
+}
+function VkDedicatedAllocationMemoryAllocateInfoNV(r: WireReader): T.VkDedicatedAllocationMemoryAllocateInfoNV {
+  return { name: "VkDedicatedAllocationMemoryAllocateInfoNV", sType: 1000026002, image: r.u64(), buffer: r.u64(), };
+}
+function VkMemoryOpaqueCaptureAddressAllocateInfo(r: WireReader): T.VkMemoryOpaqueCaptureAddressAllocateInfo {
+  return { name: "VkMemoryOpaqueCaptureAddressAllocateInfo", sType: 1000257003, opaqueCaptureAddress: r.u64(), };
+}
+function VkExternalMemoryBufferCreateInfo(r: WireReader): T.VkExternalMemoryBufferCreateInfo {
+  return { name: "VkExternalMemoryBufferCreateInfo", sType: 1000072000, handleTypes: r.u32(), };
+}
+function VkExternalMemoryImageCreateInfo(r: WireReader): T.VkExternalMemoryImageCreateInfo {
+  return { name: "VkExternalMemoryImageCreateInfo", sType: 1000072001, handleTypes: r.u32(), };
+}
+function VkExternalMemoryImageCreateInfoNV(r: WireReader): T.VkExternalMemoryImageCreateInfoNV {
+  return { name: "VkExternalMemoryImageCreateInfoNV", sType: 1000056000, handleTypes: r.u32(), };
+}
+function VkPhysicalDeviceExternalMemorySciBufFeaturesNV(r: WireReader): T.VkPhysicalDeviceExternalMemorySciBufFeaturesNV {
+  return { name: "VkPhysicalDeviceExternalMemorySciBufFeaturesNV", sType: 1000374004, sciBufImport: r.u32(), sciBufExport: r.u32(), };
+}
 function StackFrame(r: WireReader): T.StackFrame {
   return { module: r.string(), offset: r.u64(), };
 }
@@ -339,6 +387,42 @@ function BufferRows(r: WireReader): T.BufferRows {
 function RecordedBarrier(r: WireReader): T.RecordedBarrier {
   return { srcQueueFamilyIndex: r.u32(), dstQueueFamilyIndex: r.u32(), oldLayout: r.i32(), newLayout: r.i32(), index: r.u32(), };
 }
+function HandleTypeSupport(r: WireReader): T.HandleTypeSupport {
+  return { handleType: r.u32(), features: r.u32(), compatibleHandleTypes: r.u32(), };
+}
+function VkBufferCreateInfo(r: WireReader): T.VkBufferCreateInfo {
+  return { pNext: r.chain(), flags: r.u32(), size: r.u64(), usage: r.u32(), sharingMode: r.i32(), };
+}
+function VkImageCreateInfo(r: WireReader): T.VkImageCreateInfo {
+  return { pNext: r.chain(), flags: r.u32(), imageType: r.i32(), format: r.i32(), extent: VkExtent3D(r), mipLevels: r.u32(), arrayLayers: r.u32(), samples: r.u32(), tiling: r.i32(), usage: r.u32(), sharingMode: r.i32(), initialLayout: r.i32(), };
+}
+function VkBindBufferMemoryInfo(r: WireReader): T.VkBindBufferMemoryInfo {
+  return { sType: r.i32(), pNext: r.chain(), buffer: r.u64(), memory: r.u64(), memoryOffset: r.u64(), };
+}
+function VkBindImageMemoryInfo(r: WireReader): T.VkBindImageMemoryInfo {
+  return { sType: r.i32(), pNext: r.chain(), image: r.u64(), memory: r.u64(), memoryOffset: r.u64(), };
+}
+function VkMemoryGetFdInfoKHR(r: WireReader): T.VkMemoryGetFdInfoKHR {
+  return { sType: r.i32(), pNext: r.chain(), memory: r.u64(), handleType: r.u32(), };
+}
+function VkMemoryFdPropertiesKHR(r: WireReader): T.VkMemoryFdPropertiesKHR {
+  return { sType: r.i32(), pNext: r.chain(), };
+}
+function VkMemoryGetWin32HandleInfoKHR(r: WireReader): T.VkMemoryGetWin32HandleInfoKHR {
+  return { sType: r.i32(), pNext: r.chain(), memory: r.u64(), handleType: r.u32(), };
+}
+function VkMemoryWin32HandlePropertiesKHR(r: WireReader): T.VkMemoryWin32HandlePropertiesKHR {
+  return { sType: r.i32(), pNext: r.chain(), };
+}
+function VkMemoryHostPointerPropertiesEXT(r: WireReader): T.VkMemoryHostPointerPropertiesEXT {
+  return { sType: r.i32(), pNext: r.chain(), };
+}
+function VkMemoryGetSciBufInfoNV(r: WireReader): T.VkMemoryGetSciBufInfoNV {
+  return { sType: r.i32(), pNext: r.chain(), memory: r.u64(), handleType: r.u32(), };
+}
+function VkMemorySciBufPropertiesNV(r: WireReader): T.VkMemorySciBufPropertiesNV {
+  return { sType: r.i32(), pNext: r.chain(), };
+}
 function VkSemaphoreSubmitInfoArray(r: WireReader): T.Pointee<T.VkSemaphoreSubmitInfo[]> {
   const n = r.length();
   if (n === null || n === undefined) return n;
@@ -483,6 +567,30 @@ function RecordedBarrierArray(r: WireReader): T.Pointee<T.RecordedBarrier[]> {
   for (let i = 0; i < n; i++) all.push(RecordedBarrier(r));
   return all;
 }
+function HandleTypeSupportArray(r: WireReader): T.Pointee<T.HandleTypeSupport[]> {
+  const n = r.length();
+  if (n === null || n === undefined) return n;
+  if (n === 1) return [HandleTypeSupport(r)];
+  const all: T.HandleTypeSupport[] = [];
+  for (let i = 0; i < n; i++) all.push(HandleTypeSupport(r));
+  return all;
+}
+function VkBindBufferMemoryInfoArray(r: WireReader): T.Pointee<T.VkBindBufferMemoryInfo[]> {
+  const n = r.length();
+  if (n === null || n === undefined) return n;
+  if (n === 1) return [VkBindBufferMemoryInfo(r)];
+  const all: T.VkBindBufferMemoryInfo[] = [];
+  for (let i = 0; i < n; i++) all.push(VkBindBufferMemoryInfo(r));
+  return all;
+}
+function VkBindImageMemoryInfoArray(r: WireReader): T.Pointee<T.VkBindImageMemoryInfo[]> {
+  const n = r.length();
+  if (n === null || n === undefined) return n;
+  if (n === 1) return [VkBindImageMemoryInfo(r)];
+  const all: T.VkBindImageMemoryInfo[] = [];
+  for (let i = 0; i < n; i++) all.push(VkBindImageMemoryInfo(r));
+  return all;
+}
 
 /** Decodes the members of a chained struct, or gives `undefined` for an sType that is not captured. */
 export function decodeChained(r: WireReader, sType: number): T.ChainEntry | undefined {
@@ -535,6 +643,22 @@ export function decodeChained(r: WireReader, sType: number): T.ChainEntry | unde
     case 1000275000: return VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR(r);
     case 1000373007: return VkPhysicalDeviceExternalSciSyncFeaturesNV(r);
     case 1000489002: return VkPhysicalDeviceExternalSciSync2FeaturesNV(r);
+    case 1000072002: return VkExportMemoryAllocateInfo(r);
+    case 1000056001: return VkExportMemoryAllocateInfoNV(r);
+    case 1000073001: return VkExportMemoryWin32HandleInfoKHR(r);
+    case 1000057001: return VkExportMemoryWin32HandleInfoNV(r);
+    case 1000374001: return VkExportMemorySciBufInfoNV(r);
+    case 1000074000: return VkImportMemoryFdInfoKHR(r);
+    case 1000057000: return VkImportMemoryWin32HandleInfoNV(r);
+    case 1000178000: return VkImportMemoryHostPointerInfoEXT(r);
+    case 1000374000: return VkImportMemorySciBufInfoNV(r);
+    case 1000127001: return VkMemoryDedicatedAllocateInfo(r);
+    case 1000026002: return VkDedicatedAllocationMemoryAllocateInfoNV(r);
+    case 1000257003: return VkMemoryOpaqueCaptureAddressAllocateInfo(r);
+    case 1000072000: return VkExternalMemoryBufferCreateInfo(r);
+    case 1000072001: return VkExternalMemoryImageCreateInfo(r);
+    case 1000056000: return VkExternalMemoryImageCreateInfoNV(r);
+    case 1000374004: return VkPhysicalDeviceExternalMemorySciBufFeaturesNV(r);
     default: return undefined;
   }
 }
@@ -657,4 +781,27 @@ export const recordTypes: readonly RecordType[] = [
   { number: 102, kind: "command", name: "interlock_block", function: "interlock_block", decode: (r) => ({ stream: r.u64(), }), decodeOutput: undefined },
   { number: 103, kind: "command", name: "interlock_unblock", function: "interlock_unblock", decode: (r) => ({ stream: r.u64(), }), decodeOutput: undefined },
   { number: 104, kind: "note", name: "headerRefused", function: "headerRefused", decode: (r) => ({ version: r.u32(), newestKnown: r.u32(), }), decodeOutput: undefined },
+  { number: 105, kind: "note", name: "resourceSupport", function: "resourceSupport", decode: (r) => ({ typeCount: r.u32(), types: HandleTypeSupportArray(r), }), decodeOutput: undefined },
+  { number: 106, kind: "note", name: "resourceSize", function: "resourceSize", decode: (r) => ({ size: r.u64(), }), decodeOutput: undefined },
+  { number: 107, kind: "note", name: "importableTypes", function: "importableTypes", decode: (r) => ({ memoryTypeBits: r.u32(), }), decodeOutput: undefined },
+  { number: 108, kind: "note", name: "hostPointerFacts", function: "hostPointerFacts", decode: (r) => ({ alignment: r.u64(), mapped: r.u32(), }), decodeOutput: undefined },
+  { number: 109, kind: "note", name: "exportedMemory", function: "exportedMemory", decode: (r) => ({ memory: r.u64(), value: r.u64(), freed: r.u32(), }), decodeOutput: undefined },
+  { number: 110, kind: "command", name: "vkCreateBuffer", function: "vkCreateBuffer", decode: (r) => ({ device: r.u64(), pCreateInfo: r.pointer() && VkBufferCreateInfo(r), pAllocator: r.pointer() && VkAllocationCallbacks(r), pBuffer: r.pointer(), }), decodeOutput: (r) => r.u64s() },
+  { number: 111, kind: "command", name: "vkDestroyBuffer", function: "vkDestroyBuffer", decode: (r) => ({ device: r.u64(), buffer: r.u64(), pAllocator: r.pointer() && VkAllocationCallbacks(r), }), decodeOutput: undefined },
+  { number: 112, kind: "command", name: "vkCreateImage", function: "vkCreateImage", decode: (r) => ({ device: r.u64(), pCreateInfo: r.pointer() && VkImageCreateInfo(r), pAllocator: r.pointer() && VkAllocationCallbacks(r), pImage: r.pointer(), }), decodeOutput: (r) => r.u64s() },
+  { number: 113, kind: "command", name: "vkDestroyImage", function: "vkDestroyImage", decode: (r) => ({ device: r.u64(), image: r.u64(), pAllocator: r.pointer() && VkAllocationCallbacks(r), }), decodeOutput: undefined },
+  { number: 114, kind: "command", name: "vkBindBufferMemory", function: "vkBindBufferMemory", decode: (r) => ({ device: r.u64(), buffer: r.u64(), memory: r.u64(), memoryOffset: r.u64(), }), decodeOutput: undefined },
+  { number: 115, kind: "command", name: "vkBindBufferMemory2", function: "vkBindBufferMemory2", decode: (r) => ({ device: r.u64(), bindInfoCount: r.u32(), pBindInfos: VkBindBufferMemoryInfoArray(r), }), decodeOutput: undefined },
+  { number: 116, kind: "command", name: "vkBindBufferMemory2", function: "vkBindBufferMemory2KHR", decode: (r) => ({ device: r.u64(), bindInfoCount: r.u32(), pBindInfos: VkBindBufferMemoryInfoArray(r), }), decodeOutput: undefined },
+  { number: 117, kind: "command", name: "vkBindImageMemory", function: "vkBindImageMemory", decode: (r) => ({ device: r.u64(), image: r.u64(), memory: r.u64(), memoryOffset: r.u64(), }), decodeOutput: undefined },
+  { number: 118, kind: "command", name: "vkBindImageMemory2", function: "vkBindImageMemory2", decode: (r) => ({ device: r.u64(), bindInfoCount: r.u32(), pBindInfos: VkBindImageMemoryInfoArray(r), }), decodeOutput: undefined },
+  { number: 119, kind: "command", name: "vkBindImageMemory2", function: "vkBindImageMemory2KHR", decode: (r) => ({ device: r.u64(), bindInfoCount: r.u32(), pBindInfos: VkBindImageMemoryInfoArray(r), }), decodeOutput: undefined },
+  { number: 120, kind: "command", name: "vkGetMemoryFdKHR", function: "vkGetMemoryFdKHR", decode: (r) => ({ device: r.u64(), pGetFdInfo: r.pointer() && VkMemoryGetFdInfoKHR(r), pFd: r.pointer(), }), decodeOutput: (r) => r.i32s() },
+  { number: 121, kind: "command", name: "vkGetMemoryFdPropertiesKHR", function: "vkGetMemoryFdPropertiesKHR", decode: (r) => ({ device: r.u64(), handleType: r.u32(), fd: r.i32(), pMemoryFdProperties: r.pointer() && VkMemoryFdPropertiesKHR(r), }), decodeOutput: undefined },
+  { number: 122, kind: "command", name: "vkGetMemoryWin32HandleKHR", function: "vkGetMemoryWin32HandleKHR", decode: (r) => ({ device: r.u64(), pGetWin32HandleInfo: r.pointer() && VkMemoryGetWin32HandleInfoKHR(r), pHandle: r.pointer(), }), decodeOutput: (r) => r.u64s() },
+  { number: 123, kind: "command", name: "vkGetMemoryWin32HandlePropertiesKHR", function: "vkGetMemoryWin32HandlePropertiesKHR", decode: (r) => ({ device: r.u64(), handleType: r.u32(), handle: r.u64(), pMemoryWin32HandleProperties: r.pointer() && VkMemoryWin32HandlePropertiesKHR(r), }), decodeOutput: undefined },
+  { number: 124, kind: "command", name: "vkGetMemoryHostPointerPropertiesEXT", function: "vkGetMemoryHostPointerPropertiesEXT", decode: (r) => ({ device: r.u64(), handleType: r.u32(), pHostPointer: r.u64(), pMemoryHostPointerProperties: r.pointer() && VkMemoryHostPointerPropertiesEXT(r), }), decodeOutput: undefined },
+  { number: 125, kind: "command", name: "vkGetMemorySciBufNV", function: "vkGetMemorySciBufNV", decode: (r) => ({ device: r.u64(), pGetSciBufInfo: r.pointer() && VkMemoryGetSciBufInfoNV(r), pHandle: r.pointer(), }), decodeOutput: (r) => r.u64s() },
+  { number: 126, kind: "command", name: "vkGetPhysicalDeviceSciBufAttributesNV", function: "vkGetPhysicalDeviceSciBufAttributesNV", decode: (r) => ({ physicalDevice: r.u64(), pAttributes: r.u64(), }), decodeOutput: undefined },
+  { number: 127, kind: "command", name: "vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV", function: "vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV", decode: (r) => ({ physicalDevice: r.u64(), handleType: r.u32(), handle: r.u64(), pMemorySciBufProperties: r.pointer() && VkMemorySciBufPropertiesNV(r), }), decodeOutput: undefined },
 ];

@@ -59,6 +59,22 @@ export interface VkPhysicalDevicePresentId2FeaturesKHR { readonly name: "VkPhysi
 export interface VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR { readonly name: "VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR"; readonly sType: number; readonly swapchainMaintenance1: number; }
 export interface VkPhysicalDeviceExternalSciSyncFeaturesNV { readonly name: "VkPhysicalDeviceExternalSciSyncFeaturesNV"; readonly sType: number; readonly sciSyncFence: number; readonly sciSyncSemaphore: number; readonly sciSyncImport: number; readonly sciSyncExport: number; }
 export interface VkPhysicalDeviceExternalSciSync2FeaturesNV { readonly name: "VkPhysicalDeviceExternalSciSync2FeaturesNV"; readonly sType: number; readonly sciSyncFence: number; readonly sciSyncSemaphore2: number; readonly sciSyncImport: number; readonly sciSyncExport: number; }
+export interface VkExportMemoryAllocateInfo { readonly name: "VkExportMemoryAllocateInfo"; readonly sType: number; readonly handleTypes: number; }
+export interface VkExportMemoryAllocateInfoNV { readonly name: "VkExportMemoryAllocateInfoNV"; readonly sType: number; readonly handleTypes: number; }
+export interface VkExportMemoryWin32HandleInfoKHR { readonly name: "VkExportMemoryWin32HandleInfoKHR"; readonly sType: number; readonly pAttributes: Pointee<true>; readonly dwAccess: number; readonly objectName: Pointee<string>; }
+export interface VkExportMemoryWin32HandleInfoNV { readonly name: "VkExportMemoryWin32HandleInfoNV"; readonly sType: number; readonly pAttributes: Pointee<true>; readonly dwAccess: number; }
+export interface VkExportMemorySciBufInfoNV { readonly name: "VkExportMemorySciBufInfoNV"; readonly sType: number; readonly pAttributes: U64; }
+export interface VkImportMemoryFdInfoKHR { readonly name: "VkImportMemoryFdInfoKHR"; readonly sType: number; readonly handleType: number; readonly fd: number; }
+export interface VkImportMemoryWin32HandleInfoNV { readonly name: "VkImportMemoryWin32HandleInfoNV"; readonly sType: number; readonly handleType: number; readonly handle: U64; }
+export interface VkImportMemoryHostPointerInfoEXT { readonly name: "VkImportMemoryHostPointerInfoEXT"; readonly sType: number; readonly handleType: number; readonly pHostPointer: U64; }
+export interface VkImportMemorySciBufInfoNV { readonly name: "VkImportMemorySciBufInfoNV"; readonly sType: number; readonly handleType: number; readonly handle: U64; }
+export interface VkMemoryDedicatedAllocateInfo { readonly name: "VkMemoryDedicatedAllocateInfo"; readonly sType: number; readonly image: U64; readonly buffer: U64; }
+export interface VkDedicatedAllocationMemoryAllocateInfoNV { readonly name: "VkDedicatedAllocationMemoryAllocateInfoNV"; readonly sType: number; readonly image: U64; readonly buffer: U64; }
+export interface VkMemoryOpaqueCaptureAddressAllocateInfo { readonly name: "VkMemoryOpaqueCaptureAddressAllocateInfo"; readonly sType: number; readonly opaqueCaptureAddress: U64; }
+export interface VkExternalMemoryBufferCreateInfo { readonly name: "VkExternalMemoryBufferCreateInfo"; readonly sType: number; readonly handleTypes: number; }
+export interface VkExternalMemoryImageCreateInfo { readonly name: "VkExternalMemoryImageCreateInfo"; readonly sType: number; readonly handleTypes: number; }
+export interface VkExternalMemoryImageCreateInfoNV { readonly name: "VkExternalMemoryImageCreateInfoNV"; readonly sType: number; readonly handleTypes: number; }
+export interface VkPhysicalDeviceExternalMemorySciBufFeaturesNV { readonly name: "VkPhysicalDeviceExternalMemorySciBufFeaturesNV"; readonly sType: number; readonly sciBufImport: number; readonly sciBufExport: number; }
 export interface StackFrame { readonly module: Pointee<string>; readonly offset: U64; }
 export interface VkApplicationInfo { readonly pApplicationName: Pointee<string>; readonly apiVersion: number; }
 export interface VkInstanceCreateInfo { readonly pApplicationInfo: Pointee<VkApplicationInfo>; readonly enabledExtensionCount: number; readonly ppEnabledExtensionNames: Pointee<readonly Pointee<string>[]>; }
@@ -115,6 +131,18 @@ export interface VkExtent3D { readonly width: number; readonly height: number; r
 export interface ImagePart { readonly range: VkImageSubresourceRange; readonly offset: VkOffset3D; readonly extent: VkExtent3D; readonly extentFormat: number; }
 export interface BufferRows { readonly format: number; readonly aspect: number; readonly rowLength: number; readonly imageHeight: number; readonly extent: VkExtent3D; }
 export interface RecordedBarrier { readonly srcQueueFamilyIndex: number; readonly dstQueueFamilyIndex: number; readonly oldLayout: number; readonly newLayout: number; readonly index: number; }
+export interface HandleTypeSupport { readonly handleType: number; readonly features: number; readonly compatibleHandleTypes: number; }
+export interface VkBufferCreateInfo { readonly pNext: readonly ChainEntry[]; readonly flags: number; readonly size: U64; readonly usage: number; readonly sharingMode: number; }
+export interface VkImageCreateInfo { readonly pNext: readonly ChainEntry[]; readonly flags: number; readonly imageType: number; readonly format: number; readonly extent: VkExtent3D; readonly mipLevels: number; readonly arrayLayers: number; readonly samples: number; readonly tiling: number; readonly usage: number; readonly sharingMode: number; readonly initialLayout: number; }
+export interface VkBindBufferMemoryInfo { readonly sType: number; readonly pNext: readonly ChainEntry[]; readonly buffer: U64; readonly memory: U64; readonly memoryOffset: U64; }
+export interface VkBindImageMemoryInfo { readonly sType: number; readonly pNext: readonly ChainEntry[]; readonly image: U64; readonly memory: U64; readonly memoryOffset: U64; }
+export interface VkMemoryGetFdInfoKHR { readonly sType: number; readonly pNext: readonly ChainEntry[]; readonly memory: U64; readonly handleType: number; }
+export interface VkMemoryFdPropertiesKHR { readonly sType: number; readonly pNext: readonly ChainEntry[]; }
+export interface VkMemoryGetWin32HandleInfoKHR { readonly sType: number; readonly pNext: readonly ChainEntry[]; readonly memory: U64; readonly handleType: number; }
+export interface VkMemoryWin32HandlePropertiesKHR { readonly sType: number; readonly pNext: readonly ChainEntry[]; }
+export interface VkMemoryHostPointerPropertiesEXT { readonly sType: number; readonly pNext: readonly ChainEntry[]; }
+export interface VkMemoryGetSciBufInfoNV { readonly sType: number; readonly pNext: readonly ChainEntry[]; readonly memory: U64; readonly handleType: number; }
+export interface VkMemorySciBufPropertiesNV { readonly sType: number; readonly pNext: readonly ChainEntry[]; }
 
 export type ChainEntry =
   | OpaqueStruct
@@ -166,7 +194,23 @@ export type ChainEntry =
   | VkPhysicalDevicePresentId2FeaturesKHR
   | VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR
   | VkPhysicalDeviceExternalSciSyncFeaturesNV
-  | VkPhysicalDeviceExternalSciSync2FeaturesNV;
+  | VkPhysicalDeviceExternalSciSync2FeaturesNV
+  | VkExportMemoryAllocateInfo
+  | VkExportMemoryAllocateInfoNV
+  | VkExportMemoryWin32HandleInfoKHR
+  | VkExportMemoryWin32HandleInfoNV
+  | VkExportMemorySciBufInfoNV
+  | VkImportMemoryFdInfoKHR
+  | VkImportMemoryWin32HandleInfoNV
+  | VkImportMemoryHostPointerInfoEXT
+  | VkImportMemorySciBufInfoNV
+  | VkMemoryDedicatedAllocateInfo
+  | VkDedicatedAllocationMemoryAllocateInfoNV
+  | VkMemoryOpaqueCaptureAddressAllocateInfo
+  | VkExternalMemoryBufferCreateInfo
+  | VkExternalMemoryImageCreateInfo
+  | VkExternalMemoryImageCreateInfoNV
+  | VkPhysicalDeviceExternalMemorySciBufFeaturesNV;
 
 export interface Structs {
   VkD3D12FenceSubmitInfoKHR: VkD3D12FenceSubmitInfoKHR;
@@ -219,6 +263,22 @@ export interface Structs {
   VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR: VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR;
   VkPhysicalDeviceExternalSciSyncFeaturesNV: VkPhysicalDeviceExternalSciSyncFeaturesNV;
   VkPhysicalDeviceExternalSciSync2FeaturesNV: VkPhysicalDeviceExternalSciSync2FeaturesNV;
+  VkExportMemoryAllocateInfo: VkExportMemoryAllocateInfo;
+  VkExportMemoryAllocateInfoNV: VkExportMemoryAllocateInfoNV;
+  VkExportMemoryWin32HandleInfoKHR: VkExportMemoryWin32HandleInfoKHR;
+  VkExportMemoryWin32HandleInfoNV: VkExportMemoryWin32HandleInfoNV;
+  VkExportMemorySciBufInfoNV: VkExportMemorySciBufInfoNV;
+  VkImportMemoryFdInfoKHR: VkImportMemoryFdInfoKHR;
+  VkImportMemoryWin32HandleInfoNV: VkImportMemoryWin32HandleInfoNV;
+  VkImportMemoryHostPointerInfoEXT: VkImportMemoryHostPointerInfoEXT;
+  VkImportMemorySciBufInfoNV: VkImportMemorySciBufInfoNV;
+  VkMemoryDedicatedAllocateInfo: VkMemoryDedicatedAllocateInfo;
+  VkDedicatedAllocationMemoryAllocateInfoNV: VkDedicatedAllocationMemoryAllocateInfoNV;
+  VkMemoryOpaqueCaptureAddressAllocateInfo: VkMemoryOpaqueCaptureAddressAllocateInfo;
+  VkExternalMemoryBufferCreateInfo: VkExternalMemoryBufferCreateInfo;
+  VkExternalMemoryImageCreateInfo: VkExternalMemoryImageCreateInfo;
+  VkExternalMemoryImageCreateInfoNV: VkExternalMemoryImageCreateInfoNV;
+  VkPhysicalDeviceExternalMemorySciBufFeaturesNV: VkPhysicalDeviceExternalMemorySciBufFeaturesNV;
   StackFrame: StackFrame;
   VkApplicationInfo: VkApplicationInfo;
   VkInstanceCreateInfo: VkInstanceCreateInfo;
@@ -275,6 +335,18 @@ export interface Structs {
   ImagePart: ImagePart;
   BufferRows: BufferRows;
   RecordedBarrier: RecordedBarrier;
+  HandleTypeSupport: HandleTypeSupport;
+  VkBufferCreateInfo: VkBufferCreateInfo;
+  VkImageCreateInfo: VkImageCreateInfo;
+  VkBindBufferMemoryInfo: VkBindBufferMemoryInfo;
+  VkBindImageMemoryInfo: VkBindImageMemoryInfo;
+  VkMemoryGetFdInfoKHR: VkMemoryGetFdInfoKHR;
+  VkMemoryFdPropertiesKHR: VkMemoryFdPropertiesKHR;
+  VkMemoryGetWin32HandleInfoKHR: VkMemoryGetWin32HandleInfoKHR;
+  VkMemoryWin32HandlePropertiesKHR: VkMemoryWin32HandlePropertiesKHR;
+  VkMemoryHostPointerPropertiesEXT: VkMemoryHostPointerPropertiesEXT;
+  VkMemoryGetSciBufInfoNV: VkMemoryGetSciBufInfoNV;
+  VkMemorySciBufPropertiesNV: VkMemorySciBufPropertiesNV;
 }
 
 export interface CommandArguments {
@@ -358,6 +430,22 @@ export interface CommandArguments {
   interlock_release: { readonly stream: U64; readonly memory: U64; readonly key: U64; };
   interlock_block: { readonly stream: U64; };
   interlock_unblock: { readonly stream: U64; };
+  vkCreateBuffer: { readonly device: U64; readonly pCreateInfo: Pointee<VkBufferCreateInfo>; readonly pAllocator: Pointee<VkAllocationCallbacks>; readonly pBuffer: Pointee<true>; };
+  vkDestroyBuffer: { readonly device: U64; readonly buffer: U64; readonly pAllocator: Pointee<VkAllocationCallbacks>; };
+  vkCreateImage: { readonly device: U64; readonly pCreateInfo: Pointee<VkImageCreateInfo>; readonly pAllocator: Pointee<VkAllocationCallbacks>; readonly pImage: Pointee<true>; };
+  vkDestroyImage: { readonly device: U64; readonly image: U64; readonly pAllocator: Pointee<VkAllocationCallbacks>; };
+  vkBindBufferMemory: { readonly device: U64; readonly buffer: U64; readonly memory: U64; readonly memoryOffset: U64; };
+  vkBindBufferMemory2: { readonly device: U64; readonly bindInfoCount: number; readonly pBindInfos: Pointee<readonly VkBindBufferMemoryInfo[]>; };
+  vkBindImageMemory: { readonly device: U64; readonly image: U64; readonly memory: U64; readonly memoryOffset: U64; };
+  vkBindImageMemory2: { readonly device: U64; readonly bindInfoCount: number; readonly pBindInfos: Pointee<readonly VkBindImageMemoryInfo[]>; };
+  vkGetMemoryFdKHR: { readonly device: U64; readonly pGetFdInfo: Pointee<VkMemoryGetFdInfoKHR>; readonly pFd: Pointee<true>; };
+  vkGetMemoryFdPropertiesKHR: { readonly device: U64; readonly handleType: number; readonly fd: number; readonly pMemoryFdProperties: Pointee<VkMemoryFdPropertiesKHR>; };
+  vkGetMemoryWin32HandleKHR: { readonly device: U64; readonly pGetWin32HandleInfo: Pointee<VkMemoryGetWin32HandleInfoKHR>; readonly pHandle: Pointee<true>; };
+  vkGetMemoryWin32HandlePropertiesKHR: { readonly device: U64; readonly handleType: number; readonly handle: U64; readonly pMemoryWin32HandleProperties: Pointee<VkMemoryWin32HandlePropertiesKHR>; };
+  vkGetMemoryHostPointerPropertiesEXT: { readonly device: U64; readonly handleType: number; readonly pHostPointer: U64; readonly pMemoryHostPointerProperties: Pointee<VkMemoryHostPointerPropertiesEXT>; };
+  vkGetMemorySciBufNV: { readonly device: U64; readonly pGetSciBufInfo: Pointee<VkMemoryGetSciBufInfoNV>; readonly pHandle: Pointee<true>; };
+  vkGetPhysicalDeviceSciBufAttributesNV: { readonly physicalDevice: U64; readonly pAttributes: U64; };
+  vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV: { readonly physicalDevice: U64; readonly handleType: number; readonly handle: U64; readonly pMemorySciBufProperties: Pointee<VkMemorySciBufPropertiesNV>; };
 }
 
 export interface NoteArguments {
@@ -381,5 +469,10 @@ export interface NoteArguments {
   unsignalledDescriptors: { readonly exportCount: number; readonly exports: Pointee<readonly number[]>; };
   commandLine: { readonly size: number; readonly text: Pointee<Uint8Array>; };
   headerRefused: { readonly version: number; readonly newestKnown: number; };
+  resourceSupport: { readonly typeCount: number; readonly types: Pointee<readonly HandleTypeSupport[]>; };
+  resourceSize: { readonly size: U64; };
+  importableTypes: { readonly memoryTypeBits: number; };
+  hostPointerFacts: { readonly alignment: U64; readonly mapped: number; };
+  exportedMemory: { readonly memory: U64; readonly value: U64; readonly freed: number; };
 }
 

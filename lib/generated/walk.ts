@@ -47,7 +47,7 @@ export interface Visitor {
 }
 
 /** The members that the walk steps into, each with what follows it in a path. */
-export const steps: readonly (readonly [field: string, separator: "->" | "."])[] = [["pCreateInfo", "->"], ["pAllocator", "->"], ["pQueueInfo", "->"], ["pSubmits", "."], ["pBindInfo", "."], ["pSignalInfo", "->"], ["pWaitInfo", "->"], ["pDeviceEventInfo", "->"], ["pDisplayEventInfo", "->"], ["pSleepInfo", "->"], ["pImportSemaphoreWin32HandleInfo", "->"], ["pGetWin32HandleInfo", "->"], ["pImportSemaphoreFdInfo", "->"], ["pGetFdInfo", "->"], ["pImportFenceWin32HandleInfo", "->"], ["pImportFenceFdInfo", "->"], ["pImportSemaphoreSciSyncInfo", "->"], ["pGetSciSyncInfo", "->"], ["pImportFenceSciSyncInfo", "->"], ["pGetSciSyncHandleInfo", "->"], ["pSciSyncAttributesInfo", "->"], ["pAllocateInfo", "->"], ["pBeginInfo", "->"], ["pCreateInfos", "."], ["pAcquireInfo", "->"], ["pPresentInfo", "->"], ["pReleaseInfo", "->"], ["pPresentWait2Info", "->"], ["pNameInfo", "->"], ["pLabelInfo", "->"], ["pStripeSemaphoreInfos", "."], ["pApplicationInfo", "->"], ["pNext<VkPhysicalDeviceFeatures2>", "."], ["pNext<VkPhysicalDeviceExternalSciSyncFeaturesNV>", "."], ["pNext<VkPhysicalDeviceExternalSciSync2FeaturesNV>", "."], ["pNext<VkDeviceSemaphoreSciSyncPoolReservationCreateInfoNV>", "."], ["pNext<VkDeviceGroupDeviceCreateInfo>", "."], ["pNext<VkPhysicalDevicePresentIdFeaturesKHR>", "."], ["pNext<VkPhysicalDevicePresentId2FeaturesKHR>", "."], ["pNext<VkPhysicalDeviceTimelineSemaphoreFeatures>", "."], ["pNext<VkPhysicalDeviceConditionalRenderingFeaturesEXT>", "."], ["pNext<VkPhysicalDeviceTransformFeedbackFeaturesEXT>", "."], ["pNext<VkPhysicalDeviceShadingRateImageFeaturesNV>", "."], ["pNext<VkPhysicalDeviceInvocationMaskFeaturesHUAWEI>", "."], ["pNext<VkPhysicalDeviceMeshShaderFeaturesNV>", "."], ["pNext<VkPhysicalDeviceMeshShaderFeaturesEXT>", "."], ["pNext<VkPhysicalDeviceAccelerationStructureFeaturesKHR>", "."], ["pNext<VkPhysicalDeviceRayTracingPipelineFeaturesKHR>", "."], ["pNext<VkPhysicalDeviceRayTracingMaintenance1FeaturesKHR>", "."], ["pNext<VkPhysicalDeviceFragmentDensityMapFeaturesEXT>", "."], ["pNext<VkPhysicalDeviceVulkan12Features>", "."], ["pNext<VkPhysicalDeviceVulkan13Features>", "."], ["pNext<VkPhysicalDeviceSubpassShadingFeaturesHUAWEI>", "."], ["pNext<VkPhysicalDeviceFragmentShadingRateFeaturesKHR>", "."], ["pNext<VkPhysicalDeviceSynchronization2Features>", "."], ["pNext<VkPhysicalDeviceOpacityMicromapFeaturesEXT>", "."], ["pNext<VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR>", "."], ["pQueueCreateInfos", "."], ["pEnabledFeatures", "->"], ["pNext<VkWin32KeyedMutexAcquireReleaseInfoNV>", "."], ["pNext<VkWin32KeyedMutexAcquireReleaseInfoKHR>", "."], ["pNext<VkD3D12FenceSubmitInfoKHR>", "."], ["pNext<VkDeviceGroupSubmitInfo>", "."], ["pNext<VkProtectedSubmitInfo>", "."], ["pNext<VkTimelineSemaphoreSubmitInfo>", "."], ["pNext<VkRenderPassStripeSubmitInfoARM>", "."], ["pWaitSemaphoreInfos", "."], ["pCommandBufferInfos", "."], ["pSignalSemaphoreInfos", "."], ["pBinds", "."], ["pNext<VkDeviceGroupBindSparseInfo>", "."], ["pBufferBinds", "."], ["pImageOpaqueBinds", "."], ["pImageBinds", "."], ["pNext<VkExportSemaphoreCreateInfo>", "."], ["pNext<VkExportSemaphoreWin32HandleInfoKHR>", "."], ["pNext<VkExportSemaphoreSciSyncInfoNV>", "."], ["pNext<VkSemaphoreSciSyncCreateInfoNV>", "."], ["pNext<VkSemaphoreTypeCreateInfo>", "."], ["pNext<VkExportMetalObjectCreateInfoEXT>", "."], ["pNext<VkImportMetalSharedEventInfoEXT>", "."], ["pNext<VkExportFenceCreateInfo>", "."], ["pNext<VkExportFenceWin32HandleInfoKHR>", "."], ["pNext<VkExportFenceSciSyncInfoNV>", "."], ["pNext<VkImportMemoryWin32HandleInfoKHR>", "."], ["pNext<VkMemoryAllocateFlagsInfo>", "."], ["pNext<VkPresentIdKHR>", "."], ["pNext<VkPresentId2KHR>", "."], ["pNext<VkSwapchainPresentFenceInfoKHR>", "."]];
+export const steps: readonly (readonly [field: string, separator: "->" | "."])[] = [["pCreateInfo", "->"], ["pAllocator", "->"], ["pQueueInfo", "->"], ["pSubmits", "."], ["pBindInfo", "."], ["pSignalInfo", "->"], ["pWaitInfo", "->"], ["pDeviceEventInfo", "->"], ["pDisplayEventInfo", "->"], ["pSleepInfo", "->"], ["pImportSemaphoreWin32HandleInfo", "->"], ["pGetWin32HandleInfo", "->"], ["pImportSemaphoreFdInfo", "->"], ["pGetFdInfo", "->"], ["pImportFenceWin32HandleInfo", "->"], ["pImportFenceFdInfo", "->"], ["pImportSemaphoreSciSyncInfo", "->"], ["pGetSciSyncInfo", "->"], ["pImportFenceSciSyncInfo", "->"], ["pGetSciSyncHandleInfo", "->"], ["pSciSyncAttributesInfo", "->"], ["pAllocateInfo", "->"], ["pBeginInfo", "->"], ["pCreateInfos", "."], ["pAcquireInfo", "->"], ["pPresentInfo", "->"], ["pReleaseInfo", "->"], ["pPresentWait2Info", "->"], ["pNameInfo", "->"], ["pLabelInfo", "->"], ["pBindInfos", "."], ["pMemoryFdProperties", "->"], ["pMemoryWin32HandleProperties", "->"], ["pMemoryHostPointerProperties", "->"], ["pGetSciBufInfo", "->"], ["pMemorySciBufProperties", "->"], ["pStripeSemaphoreInfos", "."], ["pApplicationInfo", "->"], ["pNext<VkPhysicalDeviceExternalMemorySciBufFeaturesNV>", "."], ["pNext<VkPhysicalDeviceFeatures2>", "."], ["pNext<VkPhysicalDeviceExternalSciSyncFeaturesNV>", "."], ["pNext<VkPhysicalDeviceExternalSciSync2FeaturesNV>", "."], ["pNext<VkDeviceSemaphoreSciSyncPoolReservationCreateInfoNV>", "."], ["pNext<VkDeviceGroupDeviceCreateInfo>", "."], ["pNext<VkPhysicalDevicePresentIdFeaturesKHR>", "."], ["pNext<VkPhysicalDevicePresentId2FeaturesKHR>", "."], ["pNext<VkPhysicalDeviceTimelineSemaphoreFeatures>", "."], ["pNext<VkPhysicalDeviceConditionalRenderingFeaturesEXT>", "."], ["pNext<VkPhysicalDeviceTransformFeedbackFeaturesEXT>", "."], ["pNext<VkPhysicalDeviceShadingRateImageFeaturesNV>", "."], ["pNext<VkPhysicalDeviceInvocationMaskFeaturesHUAWEI>", "."], ["pNext<VkPhysicalDeviceMeshShaderFeaturesNV>", "."], ["pNext<VkPhysicalDeviceMeshShaderFeaturesEXT>", "."], ["pNext<VkPhysicalDeviceAccelerationStructureFeaturesKHR>", "."], ["pNext<VkPhysicalDeviceRayTracingPipelineFeaturesKHR>", "."], ["pNext<VkPhysicalDeviceRayTracingMaintenance1FeaturesKHR>", "."], ["pNext<VkPhysicalDeviceFragmentDensityMapFeaturesEXT>", "."], ["pNext<VkPhysicalDeviceVulkan12Features>", "."], ["pNext<VkPhysicalDeviceVulkan13Features>", "."], ["pNext<VkPhysicalDeviceSubpassShadingFeaturesHUAWEI>", "."], ["pNext<VkPhysicalDeviceFragmentShadingRateFeaturesKHR>", "."], ["pNext<VkPhysicalDeviceSynchronization2Features>", "."], ["pNext<VkPhysicalDeviceOpacityMicromapFeaturesEXT>", "."], ["pNext<VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR>", "."], ["pQueueCreateInfos", "."], ["pEnabledFeatures", "->"], ["pNext<VkWin32KeyedMutexAcquireReleaseInfoNV>", "."], ["pNext<VkWin32KeyedMutexAcquireReleaseInfoKHR>", "."], ["pNext<VkD3D12FenceSubmitInfoKHR>", "."], ["pNext<VkDeviceGroupSubmitInfo>", "."], ["pNext<VkProtectedSubmitInfo>", "."], ["pNext<VkTimelineSemaphoreSubmitInfo>", "."], ["pNext<VkRenderPassStripeSubmitInfoARM>", "."], ["pWaitSemaphoreInfos", "."], ["pCommandBufferInfos", "."], ["pSignalSemaphoreInfos", "."], ["pBinds", "."], ["pNext<VkDeviceGroupBindSparseInfo>", "."], ["pBufferBinds", "."], ["pImageOpaqueBinds", "."], ["pImageBinds", "."], ["pNext<VkExportSemaphoreCreateInfo>", "."], ["pNext<VkExportSemaphoreWin32HandleInfoKHR>", "."], ["pNext<VkExportSemaphoreSciSyncInfoNV>", "."], ["pNext<VkSemaphoreSciSyncCreateInfoNV>", "."], ["pNext<VkSemaphoreTypeCreateInfo>", "."], ["pNext<VkExportMetalObjectCreateInfoEXT>", "."], ["pNext<VkImportMetalSharedEventInfoEXT>", "."], ["pNext<VkExportFenceCreateInfo>", "."], ["pNext<VkExportFenceWin32HandleInfoKHR>", "."], ["pNext<VkExportFenceSciSyncInfoNV>", "."], ["pNext<VkDedicatedAllocationMemoryAllocateInfoNV>", "."], ["pNext<VkExportMemoryAllocateInfoNV>", "."], ["pNext<VkImportMemoryWin32HandleInfoNV>", "."], ["pNext<VkExportMemoryWin32HandleInfoNV>", "."], ["pNext<VkExportMemorySciBufInfoNV>", "."], ["pNext<VkImportMemorySciBufInfoNV>", "."], ["pNext<VkExportMemoryAllocateInfo>", "."], ["pNext<VkImportMemoryWin32HandleInfoKHR>", "."], ["pNext<VkExportMemoryWin32HandleInfoKHR>", "."], ["pNext<VkImportMemoryFdInfoKHR>", "."], ["pNext<VkMemoryAllocateFlagsInfo>", "."], ["pNext<VkMemoryDedicatedAllocateInfo>", "."], ["pNext<VkImportMemoryHostPointerInfoEXT>", "."], ["pNext<VkMemoryOpaqueCaptureAddressAllocateInfo>", "."], ["pNext<VkPresentIdKHR>", "."], ["pNext<VkPresentId2KHR>", "."], ["pNext<VkSwapchainPresentFenceInfoKHR>", "."], ["pNext<VkExternalMemoryBufferCreateInfo>", "."], ["pNext<VkExternalMemoryImageCreateInfoNV>", "."], ["pNext<VkExternalMemoryImageCreateInfo>", "."]];
 
 const rules0: HandleRules = { id: "VUID-vkQueueSubmit-queue-parameter", parentId: "VUID-vkQueueSubmit-commonparent", field: "queue", type: "VkQueue" };
 const rules1: HandleRules = { id: "VUID-vkQueueSubmit-fence-parameter", parentId: "VUID-vkQueueSubmit-commonparent", field: "fence", type: "VkFence" };
@@ -202,7 +202,7 @@ export function VkSemaphoreSubmitInfo(v: Visitor, s: T.VkSemaphoreSubmitInfo): v
   if (v.wanted[7] === true) v.visit(7, s);
 }
 export function VkRenderPassStripeSubmitInfoARM(v: Visitor, s: T.VkRenderPassStripeSubmitInfoARM, base?: Base): void {
-  if (s.pStripeSemaphoreInfos) { for (let i = 0; i < s.pStripeSemaphoreInfos.length; i++) { const e = s.pStripeSemaphoreInfos[i]!; v.enter(30, i); VkSemaphoreSubmitInfo(v, e); v.leave(); } }
+  if (s.pStripeSemaphoreInfos) { for (let i = 0; i < s.pStripeSemaphoreInfos.length; i++) { const e = s.pStripeSemaphoreInfos[i]!; v.enter(36, i); VkSemaphoreSubmitInfo(v, e); v.leave(); } }
   if (v.wanted[8] === true) v.visit(8, s, base);
 }
 export function VkSemaphoreTypeCreateInfo(v: Visitor, s: T.VkSemaphoreTypeCreateInfo, base?: Base): void {
@@ -338,67 +338,116 @@ export function VkPhysicalDeviceExternalSciSyncFeaturesNV(v: Visitor, s: T.VkPhy
 export function VkPhysicalDeviceExternalSciSync2FeaturesNV(v: Visitor, s: T.VkPhysicalDeviceExternalSciSync2FeaturesNV, base?: Base): void {
   if (v.wanted[49] === true) v.visit(49, s, base);
 }
+export function VkExportMemoryAllocateInfo(v: Visitor, s: T.VkExportMemoryAllocateInfo, base?: Base): void {
+  if (v.wanted[50] === true) v.visit(50, s, base);
+}
+export function VkExportMemoryAllocateInfoNV(v: Visitor, s: T.VkExportMemoryAllocateInfoNV, base?: Base): void {
+  if (v.wanted[51] === true) v.visit(51, s, base);
+}
+export function VkExportMemoryWin32HandleInfoKHR(v: Visitor, s: T.VkExportMemoryWin32HandleInfoKHR, base?: Base): void {
+  if (v.wanted[52] === true) v.visit(52, s, base);
+}
+export function VkExportMemoryWin32HandleInfoNV(v: Visitor, s: T.VkExportMemoryWin32HandleInfoNV, base?: Base): void {
+  if (v.wanted[53] === true) v.visit(53, s, base);
+}
+export function VkExportMemorySciBufInfoNV(v: Visitor, s: T.VkExportMemorySciBufInfoNV, base?: Base): void {
+  if (v.wanted[54] === true) v.visit(54, s, base);
+}
+export function VkImportMemoryFdInfoKHR(v: Visitor, s: T.VkImportMemoryFdInfoKHR, base?: Base): void {
+  if (v.wanted[55] === true) v.visit(55, s, base);
+}
+export function VkImportMemoryWin32HandleInfoNV(v: Visitor, s: T.VkImportMemoryWin32HandleInfoNV, base?: Base): void {
+  if (v.wanted[56] === true) v.visit(56, s, base);
+}
+export function VkImportMemoryHostPointerInfoEXT(v: Visitor, s: T.VkImportMemoryHostPointerInfoEXT, base?: Base): void {
+  if (v.wanted[57] === true) v.visit(57, s, base);
+}
+export function VkImportMemorySciBufInfoNV(v: Visitor, s: T.VkImportMemorySciBufInfoNV, base?: Base): void {
+  if (v.wanted[58] === true) v.visit(58, s, base);
+}
+export function VkMemoryDedicatedAllocateInfo(v: Visitor, s: T.VkMemoryDedicatedAllocateInfo, base?: Base): void {
+  if (v.wanted[59] === true) v.visit(59, s, base);
+}
+export function VkDedicatedAllocationMemoryAllocateInfoNV(v: Visitor, s: T.VkDedicatedAllocationMemoryAllocateInfoNV, base?: Base): void {
+  if (v.wanted[60] === true) v.visit(60, s, base);
+}
+export function VkMemoryOpaqueCaptureAddressAllocateInfo(v: Visitor, s: T.VkMemoryOpaqueCaptureAddressAllocateInfo, base?: Base): void {
+  if (v.wanted[61] === true) v.visit(61, s, base);
+}
+export function VkExternalMemoryBufferCreateInfo(v: Visitor, s: T.VkExternalMemoryBufferCreateInfo, base?: Base): void {
+  if (v.wanted[62] === true) v.visit(62, s, base);
+}
+export function VkExternalMemoryImageCreateInfo(v: Visitor, s: T.VkExternalMemoryImageCreateInfo, base?: Base): void {
+  if (v.wanted[63] === true) v.visit(63, s, base);
+}
+export function VkExternalMemoryImageCreateInfoNV(v: Visitor, s: T.VkExternalMemoryImageCreateInfoNV, base?: Base): void {
+  if (v.wanted[64] === true) v.visit(64, s, base);
+}
+export function VkPhysicalDeviceExternalMemorySciBufFeaturesNV(v: Visitor, s: T.VkPhysicalDeviceExternalMemorySciBufFeaturesNV, base?: Base): void {
+  if (v.wanted[65] === true) v.visit(65, s, base);
+}
 export function StackFrame(v: Visitor, s: T.StackFrame): void {
-  if (v.wanted[50] === true) v.visit(50, s);
+  if (v.wanted[66] === true) v.visit(66, s);
 }
 export function VkApplicationInfo(v: Visitor, s: T.VkApplicationInfo): void {
-  if (v.wanted[51] === true) v.visit(51, s);
+  if (v.wanted[67] === true) v.visit(67, s);
 }
 export function VkInstanceCreateInfo(v: Visitor, s: T.VkInstanceCreateInfo): void {
-  if (s.pApplicationInfo) { v.enter(31, -1); VkApplicationInfo(v, s.pApplicationInfo); v.leave(); }
-  if (v.wanted[52] === true) v.visit(52, s);
+  if (s.pApplicationInfo) { v.enter(37, -1); VkApplicationInfo(v, s.pApplicationInfo); v.leave(); }
+  if (v.wanted[68] === true) v.visit(68, s);
 }
 export function VkAllocationCallbacks(v: Visitor, s: T.VkAllocationCallbacks): void {
-  if (v.wanted[53] === true) v.visit(53, s);
+  if (v.wanted[69] === true) v.visit(69, s);
 }
 export function VkDeviceQueueCreateInfo(v: Visitor, s: T.VkDeviceQueueCreateInfo): void {
-  if (v.wanted[54] === true) v.visit(54, s);
+  if (v.wanted[70] === true) v.visit(70, s);
 }
 export function VkDeviceCreateInfo(v: Visitor, s: T.VkDeviceCreateInfo): void {
   for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
-    case "VkPhysicalDeviceFeatures2": v.enter(32, -1); VkPhysicalDeviceFeatures2(v, e, s); v.leave(); break;
-    case "VkPhysicalDeviceExternalSciSyncFeaturesNV": v.enter(33, -1); VkPhysicalDeviceExternalSciSyncFeaturesNV(v, e, s); v.leave(); break;
-    case "VkPhysicalDeviceExternalSciSync2FeaturesNV": v.enter(34, -1); VkPhysicalDeviceExternalSciSync2FeaturesNV(v, e, s); v.leave(); break;
-    case "VkDeviceSemaphoreSciSyncPoolReservationCreateInfoNV": v.enter(35, -1); VkDeviceSemaphoreSciSyncPoolReservationCreateInfoNV(v, e, s); v.leave(); break;
-    case "VkDeviceGroupDeviceCreateInfo": v.enter(36, -1); VkDeviceGroupDeviceCreateInfo(v, e, s); v.leave(); break;
-    case "VkPhysicalDevicePresentIdFeaturesKHR": v.enter(37, -1); VkPhysicalDevicePresentIdFeaturesKHR(v, e, s); v.leave(); break;
-    case "VkPhysicalDevicePresentId2FeaturesKHR": v.enter(38, -1); VkPhysicalDevicePresentId2FeaturesKHR(v, e, s); v.leave(); break;
-    case "VkPhysicalDeviceTimelineSemaphoreFeatures": v.enter(39, -1); VkPhysicalDeviceTimelineSemaphoreFeatures(v, e, s); v.leave(); break;
-    case "VkPhysicalDeviceConditionalRenderingFeaturesEXT": v.enter(40, -1); VkPhysicalDeviceConditionalRenderingFeaturesEXT(v, e, s); v.leave(); break;
-    case "VkPhysicalDeviceTransformFeedbackFeaturesEXT": v.enter(41, -1); VkPhysicalDeviceTransformFeedbackFeaturesEXT(v, e, s); v.leave(); break;
-    case "VkPhysicalDeviceShadingRateImageFeaturesNV": v.enter(42, -1); VkPhysicalDeviceShadingRateImageFeaturesNV(v, e, s); v.leave(); break;
-    case "VkPhysicalDeviceInvocationMaskFeaturesHUAWEI": v.enter(43, -1); VkPhysicalDeviceInvocationMaskFeaturesHUAWEI(v, e, s); v.leave(); break;
-    case "VkPhysicalDeviceMeshShaderFeaturesNV": v.enter(44, -1); VkPhysicalDeviceMeshShaderFeaturesNV(v, e, s); v.leave(); break;
-    case "VkPhysicalDeviceMeshShaderFeaturesEXT": v.enter(45, -1); VkPhysicalDeviceMeshShaderFeaturesEXT(v, e, s); v.leave(); break;
-    case "VkPhysicalDeviceAccelerationStructureFeaturesKHR": v.enter(46, -1); VkPhysicalDeviceAccelerationStructureFeaturesKHR(v, e, s); v.leave(); break;
-    case "VkPhysicalDeviceRayTracingPipelineFeaturesKHR": v.enter(47, -1); VkPhysicalDeviceRayTracingPipelineFeaturesKHR(v, e, s); v.leave(); break;
-    case "VkPhysicalDeviceRayTracingMaintenance1FeaturesKHR": v.enter(48, -1); VkPhysicalDeviceRayTracingMaintenance1FeaturesKHR(v, e, s); v.leave(); break;
-    case "VkPhysicalDeviceFragmentDensityMapFeaturesEXT": v.enter(49, -1); VkPhysicalDeviceFragmentDensityMapFeaturesEXT(v, e, s); v.leave(); break;
-    case "VkPhysicalDeviceVulkan12Features": v.enter(50, -1); VkPhysicalDeviceVulkan12Features(v, e, s); v.leave(); break;
-    case "VkPhysicalDeviceVulkan13Features": v.enter(51, -1); VkPhysicalDeviceVulkan13Features(v, e, s); v.leave(); break;
-    case "VkPhysicalDeviceSubpassShadingFeaturesHUAWEI": v.enter(52, -1); VkPhysicalDeviceSubpassShadingFeaturesHUAWEI(v, e, s); v.leave(); break;
-    case "VkPhysicalDeviceFragmentShadingRateFeaturesKHR": v.enter(53, -1); VkPhysicalDeviceFragmentShadingRateFeaturesKHR(v, e, s); v.leave(); break;
-    case "VkPhysicalDeviceSynchronization2Features": v.enter(54, -1); VkPhysicalDeviceSynchronization2Features(v, e, s); v.leave(); break;
-    case "VkPhysicalDeviceOpacityMicromapFeaturesEXT": v.enter(55, -1); VkPhysicalDeviceOpacityMicromapFeaturesEXT(v, e, s); v.leave(); break;
-    case "VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR": v.enter(56, -1); VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceExternalMemorySciBufFeaturesNV": v.enter(38, -1); VkPhysicalDeviceExternalMemorySciBufFeaturesNV(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceFeatures2": v.enter(39, -1); VkPhysicalDeviceFeatures2(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceExternalSciSyncFeaturesNV": v.enter(40, -1); VkPhysicalDeviceExternalSciSyncFeaturesNV(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceExternalSciSync2FeaturesNV": v.enter(41, -1); VkPhysicalDeviceExternalSciSync2FeaturesNV(v, e, s); v.leave(); break;
+    case "VkDeviceSemaphoreSciSyncPoolReservationCreateInfoNV": v.enter(42, -1); VkDeviceSemaphoreSciSyncPoolReservationCreateInfoNV(v, e, s); v.leave(); break;
+    case "VkDeviceGroupDeviceCreateInfo": v.enter(43, -1); VkDeviceGroupDeviceCreateInfo(v, e, s); v.leave(); break;
+    case "VkPhysicalDevicePresentIdFeaturesKHR": v.enter(44, -1); VkPhysicalDevicePresentIdFeaturesKHR(v, e, s); v.leave(); break;
+    case "VkPhysicalDevicePresentId2FeaturesKHR": v.enter(45, -1); VkPhysicalDevicePresentId2FeaturesKHR(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceTimelineSemaphoreFeatures": v.enter(46, -1); VkPhysicalDeviceTimelineSemaphoreFeatures(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceConditionalRenderingFeaturesEXT": v.enter(47, -1); VkPhysicalDeviceConditionalRenderingFeaturesEXT(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceTransformFeedbackFeaturesEXT": v.enter(48, -1); VkPhysicalDeviceTransformFeedbackFeaturesEXT(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceShadingRateImageFeaturesNV": v.enter(49, -1); VkPhysicalDeviceShadingRateImageFeaturesNV(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceInvocationMaskFeaturesHUAWEI": v.enter(50, -1); VkPhysicalDeviceInvocationMaskFeaturesHUAWEI(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceMeshShaderFeaturesNV": v.enter(51, -1); VkPhysicalDeviceMeshShaderFeaturesNV(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceMeshShaderFeaturesEXT": v.enter(52, -1); VkPhysicalDeviceMeshShaderFeaturesEXT(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceAccelerationStructureFeaturesKHR": v.enter(53, -1); VkPhysicalDeviceAccelerationStructureFeaturesKHR(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceRayTracingPipelineFeaturesKHR": v.enter(54, -1); VkPhysicalDeviceRayTracingPipelineFeaturesKHR(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceRayTracingMaintenance1FeaturesKHR": v.enter(55, -1); VkPhysicalDeviceRayTracingMaintenance1FeaturesKHR(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceFragmentDensityMapFeaturesEXT": v.enter(56, -1); VkPhysicalDeviceFragmentDensityMapFeaturesEXT(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceVulkan12Features": v.enter(57, -1); VkPhysicalDeviceVulkan12Features(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceVulkan13Features": v.enter(58, -1); VkPhysicalDeviceVulkan13Features(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceSubpassShadingFeaturesHUAWEI": v.enter(59, -1); VkPhysicalDeviceSubpassShadingFeaturesHUAWEI(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceFragmentShadingRateFeaturesKHR": v.enter(60, -1); VkPhysicalDeviceFragmentShadingRateFeaturesKHR(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceSynchronization2Features": v.enter(61, -1); VkPhysicalDeviceSynchronization2Features(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceOpacityMicromapFeaturesEXT": v.enter(62, -1); VkPhysicalDeviceOpacityMicromapFeaturesEXT(v, e, s); v.leave(); break;
+    case "VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR": v.enter(63, -1); VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR(v, e, s); v.leave(); break;
   } }
-  if (s.pQueueCreateInfos) { for (let i = 0; i < s.pQueueCreateInfos.length; i++) { const e = s.pQueueCreateInfos[i]!; v.enter(57, i); VkDeviceQueueCreateInfo(v, e); v.leave(); } }
-  if (s.pEnabledFeatures) { v.enter(58, -1); VkPhysicalDeviceFeatures(v, s.pEnabledFeatures); v.leave(); }
-  if (v.wanted[55] === true) v.visit(55, s);
+  if (s.pQueueCreateInfos) { for (let i = 0; i < s.pQueueCreateInfos.length; i++) { const e = s.pQueueCreateInfos[i]!; v.enter(64, i); VkDeviceQueueCreateInfo(v, e); v.leave(); } }
+  if (s.pEnabledFeatures) { v.enter(65, -1); VkPhysicalDeviceFeatures(v, s.pEnabledFeatures); v.leave(); }
+  if (v.wanted[71] === true) v.visit(71, s);
 }
 export function VkDeviceQueueInfo2(v: Visitor, s: T.VkDeviceQueueInfo2): void {
-  if (v.wanted[56] === true) v.visit(56, s);
+  if (v.wanted[72] === true) v.visit(72, s);
 }
 export function VkSubmitInfo(v: Visitor, s: T.VkSubmitInfo): void {
   if (s.sType !== 4) v.wrongStructureType("VUID-VkSubmitInfo-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SUBMIT_INFO");
   if (s.pNext.length > 1) v.chain(rules54, s.pNext);
   for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
-    case "VkWin32KeyedMutexAcquireReleaseInfoNV": v.enter(59, -1); VkWin32KeyedMutexAcquireReleaseInfoNV(v, e, s); v.leave(); break;
-    case "VkWin32KeyedMutexAcquireReleaseInfoKHR": v.enter(60, -1); VkWin32KeyedMutexAcquireReleaseInfoKHR(v, e, s); v.leave(); break;
-    case "VkD3D12FenceSubmitInfoKHR": v.enter(61, -1); VkD3D12FenceSubmitInfoKHR(v, e, s); v.leave(); break;
-    case "VkDeviceGroupSubmitInfo": v.enter(62, -1); VkDeviceGroupSubmitInfo(v, e, s); v.leave(); break;
-    case "VkProtectedSubmitInfo": v.enter(63, -1); VkProtectedSubmitInfo(v, e, s); v.leave(); break;
-    case "VkTimelineSemaphoreSubmitInfo": v.enter(64, -1); VkTimelineSemaphoreSubmitInfo(v, e, s); v.leave(); break;
+    case "VkWin32KeyedMutexAcquireReleaseInfoNV": v.enter(66, -1); VkWin32KeyedMutexAcquireReleaseInfoNV(v, e, s); v.leave(); break;
+    case "VkWin32KeyedMutexAcquireReleaseInfoKHR": v.enter(67, -1); VkWin32KeyedMutexAcquireReleaseInfoKHR(v, e, s); v.leave(); break;
+    case "VkD3D12FenceSubmitInfoKHR": v.enter(68, -1); VkD3D12FenceSubmitInfoKHR(v, e, s); v.leave(); break;
+    case "VkDeviceGroupSubmitInfo": v.enter(69, -1); VkDeviceGroupSubmitInfo(v, e, s); v.leave(); break;
+    case "VkProtectedSubmitInfo": v.enter(70, -1); VkProtectedSubmitInfo(v, e, s); v.leave(); break;
+    case "VkTimelineSemaphoreSubmitInfo": v.enter(71, -1); VkTimelineSemaphoreSubmitInfo(v, e, s); v.leave(); break;
     default: if (s.pNext.length === 1) v.chain(rules54, s.pNext);
   } }
   if (s.pWaitSemaphores) { for (let i = 0; i < s.pWaitSemaphores.length; i++) { const e = s.pWaitSemaphores[i]!; if (!v.isSemaphore(e)) v.handle(rules55, i, e); } }
@@ -409,91 +458,91 @@ export function VkSubmitInfo(v: Visitor, s: T.VkSubmitInfo): void {
   if (!s.pCommandBuffers && s.commandBufferCount !== 0) v.badPointer("VUID-VkSubmitInfo-pCommandBuffers-parameter", "pCommandBuffers", s.pCommandBuffers, s.commandBufferCount);
   if (s.pSignalSemaphores) { for (let i = 0; i < s.pSignalSemaphores.length; i++) { const e = s.pSignalSemaphores[i]!; if (!v.isSemaphore(e)) v.handle(rules57, i, e); } }
   if (!s.pSignalSemaphores && s.signalSemaphoreCount !== 0) v.badPointer("VUID-VkSubmitInfo-pSignalSemaphores-parameter", "pSignalSemaphores", s.pSignalSemaphores, s.signalSemaphoreCount);
-  if (v.wanted[57] === true) v.visit(57, s);
+  if (v.wanted[73] === true) v.visit(73, s);
 }
 export function VkCommandBufferSubmitInfo(v: Visitor, s: T.VkCommandBufferSubmitInfo): void {
   if (s.sType !== 1000314006) v.wrongStructureType("VUID-VkCommandBufferSubmitInfo-sType-sType", s.sType, "VK_STRUCTURE_TYPE_COMMAND_BUFFER_SUBMIT_INFO");
   if (s.pNext.length > 1) v.chain(rules58, s.pNext);
   for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
-    case "VkRenderPassStripeSubmitInfoARM": v.enter(65, -1); VkRenderPassStripeSubmitInfoARM(v, e, s); v.leave(); break;
+    case "VkRenderPassStripeSubmitInfoARM": v.enter(72, -1); VkRenderPassStripeSubmitInfoARM(v, e, s); v.leave(); break;
     default: if (s.pNext.length === 1) v.chain(rules58, s.pNext);
   } }
   if (!v.isCommandBuffer(s.commandBuffer)) v.handle(rules59, -1, s.commandBuffer);
-  if (v.wanted[58] === true) v.visit(58, s);
+  if (v.wanted[74] === true) v.visit(74, s);
 }
 export function VkSubmitInfo2(v: Visitor, s: T.VkSubmitInfo2): void {
   if (s.sType !== 1000314004) v.wrongStructureType("VUID-VkSubmitInfo2-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SUBMIT_INFO_2");
   if (s.pNext.length > 1) v.chain(rules60, s.pNext);
   for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
-    case "VkWin32KeyedMutexAcquireReleaseInfoNV": v.enter(59, -1); VkWin32KeyedMutexAcquireReleaseInfoNV(v, e, s); v.leave(); break;
-    case "VkWin32KeyedMutexAcquireReleaseInfoKHR": v.enter(60, -1); VkWin32KeyedMutexAcquireReleaseInfoKHR(v, e, s); v.leave(); break;
+    case "VkWin32KeyedMutexAcquireReleaseInfoNV": v.enter(66, -1); VkWin32KeyedMutexAcquireReleaseInfoNV(v, e, s); v.leave(); break;
+    case "VkWin32KeyedMutexAcquireReleaseInfoKHR": v.enter(67, -1); VkWin32KeyedMutexAcquireReleaseInfoKHR(v, e, s); v.leave(); break;
     default: if (s.pNext.length === 1) v.chain(rules60, s.pNext);
   } }
   if (typeof s.flags !== "number" || (s.flags & 1) !== s.flags) v.flags("VUID-VkSubmitInfo2-flags-parameter", "flags", -1, "VkSubmitFlagBits", s.flags);
-  if (s.pWaitSemaphoreInfos) { for (let i = 0; i < s.pWaitSemaphoreInfos.length; i++) { const e = s.pWaitSemaphoreInfos[i]!; v.enter(66, i); VkSemaphoreSubmitInfo(v, e); v.leave(); } }
+  if (s.pWaitSemaphoreInfos) { for (let i = 0; i < s.pWaitSemaphoreInfos.length; i++) { const e = s.pWaitSemaphoreInfos[i]!; v.enter(73, i); VkSemaphoreSubmitInfo(v, e); v.leave(); } }
   if (!s.pWaitSemaphoreInfos && s.waitSemaphoreInfoCount !== 0) v.badPointer("VUID-VkSubmitInfo2-pWaitSemaphoreInfos-parameter", "pWaitSemaphoreInfos", s.pWaitSemaphoreInfos, s.waitSemaphoreInfoCount);
-  if (s.pCommandBufferInfos) { for (let i = 0; i < s.pCommandBufferInfos.length; i++) { const e = s.pCommandBufferInfos[i]!; v.enter(67, i); VkCommandBufferSubmitInfo(v, e); v.leave(); } }
+  if (s.pCommandBufferInfos) { for (let i = 0; i < s.pCommandBufferInfos.length; i++) { const e = s.pCommandBufferInfos[i]!; v.enter(74, i); VkCommandBufferSubmitInfo(v, e); v.leave(); } }
   if (!s.pCommandBufferInfos && s.commandBufferInfoCount !== 0) v.badPointer("VUID-VkSubmitInfo2-pCommandBufferInfos-parameter", "pCommandBufferInfos", s.pCommandBufferInfos, s.commandBufferInfoCount);
-  if (s.pSignalSemaphoreInfos) { for (let i = 0; i < s.pSignalSemaphoreInfos.length; i++) { const e = s.pSignalSemaphoreInfos[i]!; v.enter(68, i); VkSemaphoreSubmitInfo(v, e); v.leave(); } }
+  if (s.pSignalSemaphoreInfos) { for (let i = 0; i < s.pSignalSemaphoreInfos.length; i++) { const e = s.pSignalSemaphoreInfos[i]!; v.enter(75, i); VkSemaphoreSubmitInfo(v, e); v.leave(); } }
   if (!s.pSignalSemaphoreInfos && s.signalSemaphoreInfoCount !== 0) v.badPointer("VUID-VkSubmitInfo2-pSignalSemaphoreInfos-parameter", "pSignalSemaphoreInfos", s.pSignalSemaphoreInfos, s.signalSemaphoreInfoCount);
-  if (v.wanted[59] === true) v.visit(59, s);
+  if (v.wanted[75] === true) v.visit(75, s);
 }
 export function VkSparseMemoryBind(v: Visitor, s: T.VkSparseMemoryBind): void {
-  if (v.wanted[60] === true) v.visit(60, s);
+  if (v.wanted[76] === true) v.visit(76, s);
 }
 export function VkSparseBufferMemoryBindInfo(v: Visitor, s: T.VkSparseBufferMemoryBindInfo): void {
-  if (s.pBinds) { for (let i = 0; i < s.pBinds.length; i++) { const e = s.pBinds[i]!; v.enter(69, i); VkSparseMemoryBind(v, e); v.leave(); } }
-  if (v.wanted[61] === true) v.visit(61, s);
+  if (s.pBinds) { for (let i = 0; i < s.pBinds.length; i++) { const e = s.pBinds[i]!; v.enter(76, i); VkSparseMemoryBind(v, e); v.leave(); } }
+  if (v.wanted[77] === true) v.visit(77, s);
 }
 export function VkSparseImageOpaqueMemoryBindInfo(v: Visitor, s: T.VkSparseImageOpaqueMemoryBindInfo): void {
-  if (s.pBinds) { for (let i = 0; i < s.pBinds.length; i++) { const e = s.pBinds[i]!; v.enter(69, i); VkSparseMemoryBind(v, e); v.leave(); } }
-  if (v.wanted[62] === true) v.visit(62, s);
+  if (s.pBinds) { for (let i = 0; i < s.pBinds.length; i++) { const e = s.pBinds[i]!; v.enter(76, i); VkSparseMemoryBind(v, e); v.leave(); } }
+  if (v.wanted[78] === true) v.visit(78, s);
 }
 export function VkSparseImageMemoryBind(v: Visitor, s: T.VkSparseImageMemoryBind): void {
-  if (v.wanted[63] === true) v.visit(63, s);
+  if (v.wanted[79] === true) v.visit(79, s);
 }
 export function VkSparseImageMemoryBindInfo(v: Visitor, s: T.VkSparseImageMemoryBindInfo): void {
-  if (s.pBinds) { for (let i = 0; i < s.pBinds.length; i++) { const e = s.pBinds[i]!; v.enter(69, i); VkSparseImageMemoryBind(v, e); v.leave(); } }
-  if (v.wanted[64] === true) v.visit(64, s);
+  if (s.pBinds) { for (let i = 0; i < s.pBinds.length; i++) { const e = s.pBinds[i]!; v.enter(76, i); VkSparseImageMemoryBind(v, e); v.leave(); } }
+  if (v.wanted[80] === true) v.visit(80, s);
 }
 export function VkBindSparseInfo(v: Visitor, s: T.VkBindSparseInfo): void {
   if (s.sType !== 7) v.wrongStructureType("VUID-VkBindSparseInfo-sType-sType", s.sType, "VK_STRUCTURE_TYPE_BIND_SPARSE_INFO");
   if (s.pNext.length > 1) v.chain(rules61, s.pNext);
   for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
-    case "VkDeviceGroupBindSparseInfo": v.enter(70, -1); VkDeviceGroupBindSparseInfo(v, e, s); v.leave(); break;
-    case "VkTimelineSemaphoreSubmitInfo": v.enter(64, -1); VkTimelineSemaphoreSubmitInfo(v, e, s); v.leave(); break;
+    case "VkDeviceGroupBindSparseInfo": v.enter(77, -1); VkDeviceGroupBindSparseInfo(v, e, s); v.leave(); break;
+    case "VkTimelineSemaphoreSubmitInfo": v.enter(71, -1); VkTimelineSemaphoreSubmitInfo(v, e, s); v.leave(); break;
     default: if (s.pNext.length === 1) v.chain(rules61, s.pNext);
   } }
   if (s.pWaitSemaphores) { for (let i = 0; i < s.pWaitSemaphores.length; i++) { const e = s.pWaitSemaphores[i]!; if (!v.isSemaphore(e)) v.handle(rules62, i, e); } }
   if (!s.pWaitSemaphores && s.waitSemaphoreCount !== 0) v.badPointer("VUID-VkBindSparseInfo-pWaitSemaphores-parameter", "pWaitSemaphores", s.pWaitSemaphores, s.waitSemaphoreCount);
-  if (s.pBufferBinds) { for (let i = 0; i < s.pBufferBinds.length; i++) { const e = s.pBufferBinds[i]!; v.enter(71, i); VkSparseBufferMemoryBindInfo(v, e); v.leave(); } }
-  if (s.pImageOpaqueBinds) { for (let i = 0; i < s.pImageOpaqueBinds.length; i++) { const e = s.pImageOpaqueBinds[i]!; v.enter(72, i); VkSparseImageOpaqueMemoryBindInfo(v, e); v.leave(); } }
-  if (s.pImageBinds) { for (let i = 0; i < s.pImageBinds.length; i++) { const e = s.pImageBinds[i]!; v.enter(73, i); VkSparseImageMemoryBindInfo(v, e); v.leave(); } }
+  if (s.pBufferBinds) { for (let i = 0; i < s.pBufferBinds.length; i++) { const e = s.pBufferBinds[i]!; v.enter(78, i); VkSparseBufferMemoryBindInfo(v, e); v.leave(); } }
+  if (s.pImageOpaqueBinds) { for (let i = 0; i < s.pImageOpaqueBinds.length; i++) { const e = s.pImageOpaqueBinds[i]!; v.enter(79, i); VkSparseImageOpaqueMemoryBindInfo(v, e); v.leave(); } }
+  if (s.pImageBinds) { for (let i = 0; i < s.pImageBinds.length; i++) { const e = s.pImageBinds[i]!; v.enter(80, i); VkSparseImageMemoryBindInfo(v, e); v.leave(); } }
   if (s.pSignalSemaphores) { for (let i = 0; i < s.pSignalSemaphores.length; i++) { const e = s.pSignalSemaphores[i]!; if (!v.isSemaphore(e)) v.handle(rules63, i, e); } }
   if (!s.pSignalSemaphores && s.signalSemaphoreCount !== 0) v.badPointer("VUID-VkBindSparseInfo-pSignalSemaphores-parameter", "pSignalSemaphores", s.pSignalSemaphores, s.signalSemaphoreCount);
-  if (v.wanted[65] === true) v.visit(65, s);
+  if (v.wanted[81] === true) v.visit(81, s);
 }
 export function VkSemaphoreCreateInfo(v: Visitor, s: T.VkSemaphoreCreateInfo): void {
   if (s.sType !== 9) v.wrongStructureType("VUID-VkSemaphoreCreateInfo-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO");
   if (s.pNext.length > 1) v.chain(rules64, s.pNext);
   for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
-    case "VkExportSemaphoreCreateInfo": v.enter(74, -1); VkExportSemaphoreCreateInfo(v, e, s); v.leave(); break;
-    case "VkExportSemaphoreWin32HandleInfoKHR": v.enter(75, -1); VkExportSemaphoreWin32HandleInfoKHR(v, e, s); v.leave(); break;
-    case "VkExportSemaphoreSciSyncInfoNV": v.enter(76, -1); VkExportSemaphoreSciSyncInfoNV(v, e, s); v.leave(); break;
-    case "VkSemaphoreSciSyncCreateInfoNV": v.enter(77, -1); VkSemaphoreSciSyncCreateInfoNV(v, e, s); v.leave(); break;
-    case "VkSemaphoreTypeCreateInfo": v.enter(78, -1); VkSemaphoreTypeCreateInfo(v, e, s); v.leave(); break;
-    case "VkExportMetalObjectCreateInfoEXT": v.enter(79, -1); VkExportMetalObjectCreateInfoEXT(v, e, s); v.leave(); break;
-    case "VkImportMetalSharedEventInfoEXT": v.enter(80, -1); VkImportMetalSharedEventInfoEXT(v, e, s); v.leave(); break;
+    case "VkExportSemaphoreCreateInfo": v.enter(81, -1); VkExportSemaphoreCreateInfo(v, e, s); v.leave(); break;
+    case "VkExportSemaphoreWin32HandleInfoKHR": v.enter(82, -1); VkExportSemaphoreWin32HandleInfoKHR(v, e, s); v.leave(); break;
+    case "VkExportSemaphoreSciSyncInfoNV": v.enter(83, -1); VkExportSemaphoreSciSyncInfoNV(v, e, s); v.leave(); break;
+    case "VkSemaphoreSciSyncCreateInfoNV": v.enter(84, -1); VkSemaphoreSciSyncCreateInfoNV(v, e, s); v.leave(); break;
+    case "VkSemaphoreTypeCreateInfo": v.enter(85, -1); VkSemaphoreTypeCreateInfo(v, e, s); v.leave(); break;
+    case "VkExportMetalObjectCreateInfoEXT": v.enter(86, -1); VkExportMetalObjectCreateInfoEXT(v, e, s); v.leave(); break;
+    case "VkImportMetalSharedEventInfoEXT": v.enter(87, -1); VkImportMetalSharedEventInfoEXT(v, e, s); v.leave(); break;
     default: if (s.pNext.length === 1) v.chain(rules64, s.pNext);
   } }
   if (s.flags !== 0) v.mustBe("VUID-VkSemaphoreCreateInfo-flags-zerobitmask", "flags", "zero", s.flags);
-  if (v.wanted[66] === true) v.visit(66, s);
+  if (v.wanted[82] === true) v.visit(82, s);
 }
 export function VkSemaphoreSignalInfo(v: Visitor, s: T.VkSemaphoreSignalInfo): void {
   if (s.sType !== 1000207005) v.wrongStructureType("VUID-VkSemaphoreSignalInfo-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO");
   if (s.pNext.length !== 0) v.chain(rules65, s.pNext);
   if (!v.isSemaphore(s.semaphore)) v.handle(rules66, -1, s.semaphore);
-  if (v.wanted[67] === true) v.visit(67, s);
+  if (v.wanted[83] === true) v.visit(83, s);
 }
 export function VkSemaphoreWaitInfo(v: Visitor, s: T.VkSemaphoreWaitInfo): void {
   if (s.sType !== 1000207004) v.wrongStructureType("VUID-VkSemaphoreWaitInfo-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO");
@@ -503,42 +552,42 @@ export function VkSemaphoreWaitInfo(v: Visitor, s: T.VkSemaphoreWaitInfo): void 
   if (s.pSemaphores) { for (let i = 0; i < s.pSemaphores.length; i++) { const e = s.pSemaphores[i]!; if (!v.isSemaphore(e)) v.handle(rules68, i, e); } }
   if (!s.pSemaphores && s.semaphoreCount !== 0) v.badPointer("VUID-VkSemaphoreWaitInfo-pSemaphores-parameter", "pSemaphores", s.pSemaphores, s.semaphoreCount);
   if (!s.pValues && s.semaphoreCount !== 0) v.badPointer("VUID-VkSemaphoreWaitInfo-pValues-parameter", "pValues", s.pValues, s.semaphoreCount);
-  if (v.wanted[68] === true) v.visit(68, s);
+  if (v.wanted[84] === true) v.visit(84, s);
 }
 export function VkFenceCreateInfo(v: Visitor, s: T.VkFenceCreateInfo): void {
   if (s.sType !== 8) v.wrongStructureType("VUID-VkFenceCreateInfo-sType-sType", s.sType, "VK_STRUCTURE_TYPE_FENCE_CREATE_INFO");
   if (s.pNext.length > 1) v.chain(rules69, s.pNext);
   for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
-    case "VkExportFenceCreateInfo": v.enter(81, -1); VkExportFenceCreateInfo(v, e, s); v.leave(); break;
-    case "VkExportFenceWin32HandleInfoKHR": v.enter(82, -1); VkExportFenceWin32HandleInfoKHR(v, e, s); v.leave(); break;
-    case "VkExportFenceSciSyncInfoNV": v.enter(83, -1); VkExportFenceSciSyncInfoNV(v, e, s); v.leave(); break;
+    case "VkExportFenceCreateInfo": v.enter(88, -1); VkExportFenceCreateInfo(v, e, s); v.leave(); break;
+    case "VkExportFenceWin32HandleInfoKHR": v.enter(89, -1); VkExportFenceWin32HandleInfoKHR(v, e, s); v.leave(); break;
+    case "VkExportFenceSciSyncInfoNV": v.enter(90, -1); VkExportFenceSciSyncInfoNV(v, e, s); v.leave(); break;
     default: if (s.pNext.length === 1) v.chain(rules69, s.pNext);
   } }
   if (typeof s.flags !== "number" || (s.flags & 1) !== s.flags) v.flags("VUID-VkFenceCreateInfo-flags-parameter", "flags", -1, "VkFenceCreateFlagBits", s.flags);
-  if (v.wanted[69] === true) v.visit(69, s);
+  if (v.wanted[85] === true) v.visit(85, s);
 }
 export function VkDeviceEventInfoEXT(v: Visitor, s: T.VkDeviceEventInfoEXT): void {
-  if (v.wanted[70] === true) v.visit(70, s);
+  if (v.wanted[86] === true) v.visit(86, s);
 }
 export function VkDisplayEventInfoEXT(v: Visitor, s: T.VkDisplayEventInfoEXT): void {
-  if (v.wanted[71] === true) v.visit(71, s);
+  if (v.wanted[87] === true) v.visit(87, s);
 }
 export function VkLatencySleepInfoNV(v: Visitor, s: T.VkLatencySleepInfoNV): void {
-  if (v.wanted[72] === true) v.visit(72, s);
+  if (v.wanted[88] === true) v.visit(88, s);
 }
 export function VkImportSemaphoreWin32HandleInfoKHR(v: Visitor, s: T.VkImportSemaphoreWin32HandleInfoKHR): void {
   if (s.sType !== 1000078000) v.wrongStructureType("VUID-VkImportSemaphoreWin32HandleInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_WIN32_HANDLE_INFO_KHR");
   if (s.pNext.length !== 0) v.chain(rules70, s.pNext);
   if (!v.isSemaphore(s.semaphore)) v.handle(rules71, -1, s.semaphore);
   if (typeof s.flags !== "number" || (s.flags & 1) !== s.flags) v.flags("VUID-VkImportSemaphoreWin32HandleInfoKHR-flags-parameter", "flags", -1, "VkSemaphoreImportFlagBits", s.flags);
-  if (v.wanted[73] === true) v.visit(73, s);
+  if (v.wanted[89] === true) v.visit(89, s);
 }
 export function VkSemaphoreGetWin32HandleInfoKHR(v: Visitor, s: T.VkSemaphoreGetWin32HandleInfoKHR): void {
   if (s.sType !== 1000078003) v.wrongStructureType("VUID-VkSemaphoreGetWin32HandleInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SEMAPHORE_GET_WIN32_HANDLE_INFO_KHR");
   if (s.pNext.length !== 0) v.chain(rules72, s.pNext);
   if (!v.isSemaphore(s.semaphore)) v.handle(rules73, -1, s.semaphore);
   v.enumValue("VUID-VkSemaphoreGetWin32HandleInfoKHR-handleType-parameter", "handleType", "VkExternalSemaphoreHandleTypeFlagBits", s.handleType);
-  if (v.wanted[74] === true) v.visit(74, s);
+  if (v.wanted[90] === true) v.visit(90, s);
 }
 export function VkImportSemaphoreFdInfoKHR(v: Visitor, s: T.VkImportSemaphoreFdInfoKHR): void {
   if (s.sType !== 1000079000) v.wrongStructureType("VUID-VkImportSemaphoreFdInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_FD_INFO_KHR");
@@ -546,28 +595,28 @@ export function VkImportSemaphoreFdInfoKHR(v: Visitor, s: T.VkImportSemaphoreFdI
   if (!v.isSemaphore(s.semaphore)) v.handle(rules75, -1, s.semaphore);
   if (typeof s.flags !== "number" || (s.flags & 1) !== s.flags) v.flags("VUID-VkImportSemaphoreFdInfoKHR-flags-parameter", "flags", -1, "VkSemaphoreImportFlagBits", s.flags);
   v.enumValue("VUID-VkImportSemaphoreFdInfoKHR-handleType-parameter", "handleType", "VkExternalSemaphoreHandleTypeFlagBits", s.handleType);
-  if (v.wanted[75] === true) v.visit(75, s);
+  if (v.wanted[91] === true) v.visit(91, s);
 }
 export function VkSemaphoreGetFdInfoKHR(v: Visitor, s: T.VkSemaphoreGetFdInfoKHR): void {
   if (s.sType !== 1000079001) v.wrongStructureType("VUID-VkSemaphoreGetFdInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SEMAPHORE_GET_FD_INFO_KHR");
   if (s.pNext.length !== 0) v.chain(rules76, s.pNext);
   if (!v.isSemaphore(s.semaphore)) v.handle(rules77, -1, s.semaphore);
   v.enumValue("VUID-VkSemaphoreGetFdInfoKHR-handleType-parameter", "handleType", "VkExternalSemaphoreHandleTypeFlagBits", s.handleType);
-  if (v.wanted[76] === true) v.visit(76, s);
+  if (v.wanted[92] === true) v.visit(92, s);
 }
 export function VkImportFenceWin32HandleInfoKHR(v: Visitor, s: T.VkImportFenceWin32HandleInfoKHR): void {
   if (s.sType !== 1000114000) v.wrongStructureType("VUID-VkImportFenceWin32HandleInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_IMPORT_FENCE_WIN32_HANDLE_INFO_KHR");
   if (s.pNext.length !== 0) v.chain(rules78, s.pNext);
   if (!v.isFence(s.fence)) v.handle(rules79, -1, s.fence);
   if (typeof s.flags !== "number" || (s.flags & 1) !== s.flags) v.flags("VUID-VkImportFenceWin32HandleInfoKHR-flags-parameter", "flags", -1, "VkFenceImportFlagBits", s.flags);
-  if (v.wanted[77] === true) v.visit(77, s);
+  if (v.wanted[93] === true) v.visit(93, s);
 }
 export function VkFenceGetWin32HandleInfoKHR(v: Visitor, s: T.VkFenceGetWin32HandleInfoKHR): void {
   if (s.sType !== 1000114002) v.wrongStructureType("VUID-VkFenceGetWin32HandleInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_FENCE_GET_WIN32_HANDLE_INFO_KHR");
   if (s.pNext.length !== 0) v.chain(rules80, s.pNext);
   if (!v.isFence(s.fence)) v.handle(rules81, -1, s.fence);
   v.enumValue("VUID-VkFenceGetWin32HandleInfoKHR-handleType-parameter", "handleType", "VkExternalFenceHandleTypeFlagBits", s.handleType);
-  if (v.wanted[78] === true) v.visit(78, s);
+  if (v.wanted[94] === true) v.visit(94, s);
 }
 export function VkImportFenceFdInfoKHR(v: Visitor, s: T.VkImportFenceFdInfoKHR): void {
   if (s.sType !== 1000115000) v.wrongStructureType("VUID-VkImportFenceFdInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_IMPORT_FENCE_FD_INFO_KHR");
@@ -575,14 +624,14 @@ export function VkImportFenceFdInfoKHR(v: Visitor, s: T.VkImportFenceFdInfoKHR):
   if (!v.isFence(s.fence)) v.handle(rules83, -1, s.fence);
   if (typeof s.flags !== "number" || (s.flags & 1) !== s.flags) v.flags("VUID-VkImportFenceFdInfoKHR-flags-parameter", "flags", -1, "VkFenceImportFlagBits", s.flags);
   v.enumValue("VUID-VkImportFenceFdInfoKHR-handleType-parameter", "handleType", "VkExternalFenceHandleTypeFlagBits", s.handleType);
-  if (v.wanted[79] === true) v.visit(79, s);
+  if (v.wanted[95] === true) v.visit(95, s);
 }
 export function VkFenceGetFdInfoKHR(v: Visitor, s: T.VkFenceGetFdInfoKHR): void {
   if (s.sType !== 1000115001) v.wrongStructureType("VUID-VkFenceGetFdInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_FENCE_GET_FD_INFO_KHR");
   if (s.pNext.length !== 0) v.chain(rules84, s.pNext);
   if (!v.isFence(s.fence)) v.handle(rules85, -1, s.fence);
   v.enumValue("VUID-VkFenceGetFdInfoKHR-handleType-parameter", "handleType", "VkExternalFenceHandleTypeFlagBits", s.handleType);
-  if (v.wanted[80] === true) v.visit(80, s);
+  if (v.wanted[96] === true) v.visit(96, s);
 }
 export function VkImportSemaphoreSciSyncInfoNV(v: Visitor, s: T.VkImportSemaphoreSciSyncInfoNV): void {
   if (s.sType !== 1000373004) v.wrongStructureType("VUID-VkImportSemaphoreSciSyncInfoNV-sType-sType", s.sType, "VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_SCI_SYNC_INFO_NV");
@@ -590,14 +639,14 @@ export function VkImportSemaphoreSciSyncInfoNV(v: Visitor, s: T.VkImportSemaphor
   if (!v.isSemaphore(s.semaphore)) v.handle(rules87, -1, s.semaphore);
   v.enumValue("VUID-VkImportSemaphoreSciSyncInfoNV-handleType-parameter", "handleType", "VkExternalSemaphoreHandleTypeFlagBits", s.handleType);
   if (s.handle === 0) v.mustBe("VUID-VkImportSemaphoreSciSyncInfoNV-handle-parameter", "handle", "non-null", s.handle);
-  if (v.wanted[81] === true) v.visit(81, s);
+  if (v.wanted[97] === true) v.visit(97, s);
 }
 export function VkSemaphoreGetSciSyncInfoNV(v: Visitor, s: T.VkSemaphoreGetSciSyncInfoNV): void {
   if (s.sType !== 1000373006) v.wrongStructureType("VUID-VkSemaphoreGetSciSyncInfoNV-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SEMAPHORE_GET_SCI_SYNC_INFO_NV");
   if (s.pNext.length !== 0) v.chain(rules88, s.pNext);
   if (!v.isSemaphore(s.semaphore)) v.handle(rules89, -1, s.semaphore);
   v.enumValue("VUID-VkSemaphoreGetSciSyncInfoNV-handleType-parameter", "handleType", "VkExternalSemaphoreHandleTypeFlagBits", s.handleType);
-  if (v.wanted[82] === true) v.visit(82, s);
+  if (v.wanted[98] === true) v.visit(98, s);
 }
 export function VkImportFenceSciSyncInfoNV(v: Visitor, s: T.VkImportFenceSciSyncInfoNV): void {
   if (s.sType !== 1000373000) v.wrongStructureType("VUID-VkImportFenceSciSyncInfoNV-sType-sType", s.sType, "VK_STRUCTURE_TYPE_IMPORT_FENCE_SCI_SYNC_INFO_NV");
@@ -605,46 +654,58 @@ export function VkImportFenceSciSyncInfoNV(v: Visitor, s: T.VkImportFenceSciSync
   if (!v.isFence(s.fence)) v.handle(rules91, -1, s.fence);
   v.enumValue("VUID-VkImportFenceSciSyncInfoNV-handleType-parameter", "handleType", "VkExternalFenceHandleTypeFlagBits", s.handleType);
   if (s.handle === 0) v.mustBe("VUID-VkImportFenceSciSyncInfoNV-handle-parameter", "handle", "non-null", s.handle);
-  if (v.wanted[83] === true) v.visit(83, s);
+  if (v.wanted[99] === true) v.visit(99, s);
 }
 export function VkFenceGetSciSyncInfoNV(v: Visitor, s: T.VkFenceGetSciSyncInfoNV): void {
   if (s.sType !== 1000373002) v.wrongStructureType("VUID-VkFenceGetSciSyncInfoNV-sType-sType", s.sType, "VK_STRUCTURE_TYPE_FENCE_GET_SCI_SYNC_INFO_NV");
   if (s.pNext.length !== 0) v.chain(rules92, s.pNext);
   if (!v.isFence(s.fence)) v.handle(rules93, -1, s.fence);
   v.enumValue("VUID-VkFenceGetSciSyncInfoNV-handleType-parameter", "handleType", "VkExternalFenceHandleTypeFlagBits", s.handleType);
-  if (v.wanted[84] === true) v.visit(84, s);
+  if (v.wanted[100] === true) v.visit(100, s);
 }
 export function VkSciSyncAttributesInfoNV(v: Visitor, s: T.VkSciSyncAttributesInfoNV): void {
   if (s.sType !== 1000373003) v.wrongStructureType("VUID-VkSciSyncAttributesInfoNV-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SCI_SYNC_ATTRIBUTES_INFO_NV");
   if (s.pNext.length !== 0) v.chain(rules94, s.pNext);
   v.enumValue("VUID-VkSciSyncAttributesInfoNV-clientType-parameter", "clientType", "VkSciSyncClientTypeNV", s.clientType);
   v.enumValue("VUID-VkSciSyncAttributesInfoNV-primitiveType-parameter", "primitiveType", "VkSciSyncPrimitiveTypeNV", s.primitiveType);
-  if (v.wanted[85] === true) v.visit(85, s);
+  if (v.wanted[101] === true) v.visit(101, s);
 }
 export function VkSemaphoreSciSyncPoolCreateInfoNV(v: Visitor, s: T.VkSemaphoreSciSyncPoolCreateInfoNV): void {
   if (s.sType !== 1000489000) v.wrongStructureType("VUID-VkSemaphoreSciSyncPoolCreateInfoNV-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SEMAPHORE_SCI_SYNC_POOL_CREATE_INFO_NV");
   if (s.pNext.length !== 0) v.chain(rules95, s.pNext);
-  if (v.wanted[86] === true) v.visit(86, s);
+  if (v.wanted[102] === true) v.visit(102, s);
 }
 export function VkCommandPoolCreateInfo(v: Visitor, s: T.VkCommandPoolCreateInfo): void {
-  if (v.wanted[87] === true) v.visit(87, s);
+  if (v.wanted[103] === true) v.visit(103, s);
 }
 export function VkCommandBufferAllocateInfo(v: Visitor, s: T.VkCommandBufferAllocateInfo): void {
-  if (v.wanted[88] === true) v.visit(88, s);
+  if (v.wanted[104] === true) v.visit(104, s);
 }
 export function VkCommandBufferBeginInfo(v: Visitor, s: T.VkCommandBufferBeginInfo): void {
-  if (v.wanted[89] === true) v.visit(89, s);
+  if (v.wanted[105] === true) v.visit(105, s);
 }
 export function VkMemoryAllocateInfo(v: Visitor, s: T.VkMemoryAllocateInfo): void {
   for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
-    case "VkImportMemoryWin32HandleInfoKHR": v.enter(84, -1); VkImportMemoryWin32HandleInfoKHR(v, e, s); v.leave(); break;
-    case "VkMemoryAllocateFlagsInfo": v.enter(85, -1); VkMemoryAllocateFlagsInfo(v, e, s); v.leave(); break;
-    case "VkExportMetalObjectCreateInfoEXT": v.enter(79, -1); VkExportMetalObjectCreateInfoEXT(v, e, s); v.leave(); break;
+    case "VkDedicatedAllocationMemoryAllocateInfoNV": v.enter(91, -1); VkDedicatedAllocationMemoryAllocateInfoNV(v, e, s); v.leave(); break;
+    case "VkExportMemoryAllocateInfoNV": v.enter(92, -1); VkExportMemoryAllocateInfoNV(v, e, s); v.leave(); break;
+    case "VkImportMemoryWin32HandleInfoNV": v.enter(93, -1); VkImportMemoryWin32HandleInfoNV(v, e, s); v.leave(); break;
+    case "VkExportMemoryWin32HandleInfoNV": v.enter(94, -1); VkExportMemoryWin32HandleInfoNV(v, e, s); v.leave(); break;
+    case "VkExportMemorySciBufInfoNV": v.enter(95, -1); VkExportMemorySciBufInfoNV(v, e, s); v.leave(); break;
+    case "VkImportMemorySciBufInfoNV": v.enter(96, -1); VkImportMemorySciBufInfoNV(v, e, s); v.leave(); break;
+    case "VkExportMemoryAllocateInfo": v.enter(97, -1); VkExportMemoryAllocateInfo(v, e, s); v.leave(); break;
+    case "VkImportMemoryWin32HandleInfoKHR": v.enter(98, -1); VkImportMemoryWin32HandleInfoKHR(v, e, s); v.leave(); break;
+    case "VkExportMemoryWin32HandleInfoKHR": v.enter(99, -1); VkExportMemoryWin32HandleInfoKHR(v, e, s); v.leave(); break;
+    case "VkImportMemoryFdInfoKHR": v.enter(100, -1); VkImportMemoryFdInfoKHR(v, e, s); v.leave(); break;
+    case "VkMemoryAllocateFlagsInfo": v.enter(101, -1); VkMemoryAllocateFlagsInfo(v, e, s); v.leave(); break;
+    case "VkMemoryDedicatedAllocateInfo": v.enter(102, -1); VkMemoryDedicatedAllocateInfo(v, e, s); v.leave(); break;
+    case "VkImportMemoryHostPointerInfoEXT": v.enter(103, -1); VkImportMemoryHostPointerInfoEXT(v, e, s); v.leave(); break;
+    case "VkMemoryOpaqueCaptureAddressAllocateInfo": v.enter(104, -1); VkMemoryOpaqueCaptureAddressAllocateInfo(v, e, s); v.leave(); break;
+    case "VkExportMetalObjectCreateInfoEXT": v.enter(86, -1); VkExportMetalObjectCreateInfoEXT(v, e, s); v.leave(); break;
   } }
-  if (v.wanted[90] === true) v.visit(90, s);
+  if (v.wanted[106] === true) v.visit(106, s);
 }
 export function VkSwapchainCreateInfoKHR(v: Visitor, s: T.VkSwapchainCreateInfoKHR): void {
-  if (v.wanted[91] === true) v.visit(91, s);
+  if (v.wanted[107] === true) v.visit(107, s);
 }
 export function VkAcquireNextImageInfoKHR(v: Visitor, s: T.VkAcquireNextImageInfoKHR): void {
   if (s.sType !== 1000060010) v.wrongStructureType("VUID-VkAcquireNextImageInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_ACQUIRE_NEXT_IMAGE_INFO_KHR");
@@ -652,15 +713,15 @@ export function VkAcquireNextImageInfoKHR(v: Visitor, s: T.VkAcquireNextImageInf
   v.handle(rules97, -1, s.swapchain);
   if (s.semaphore !== 0 && !v.isSemaphore(s.semaphore)) v.handle(rules98, -1, s.semaphore);
   if (s.fence !== 0 && !v.isFence(s.fence)) v.handle(rules99, -1, s.fence);
-  if (v.wanted[92] === true) v.visit(92, s);
+  if (v.wanted[108] === true) v.visit(108, s);
 }
 export function VkPresentInfoKHR(v: Visitor, s: T.VkPresentInfoKHR): void {
   if (s.sType !== 1000001001) v.wrongStructureType("VUID-VkPresentInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_PRESENT_INFO_KHR");
   if (s.pNext.length > 1) v.chain(rules100, s.pNext);
   for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
-    case "VkPresentIdKHR": v.enter(86, -1); VkPresentIdKHR(v, e, s); v.leave(); break;
-    case "VkPresentId2KHR": v.enter(87, -1); VkPresentId2KHR(v, e, s); v.leave(); break;
-    case "VkSwapchainPresentFenceInfoKHR": v.enter(88, -1); VkSwapchainPresentFenceInfoKHR(v, e, s); v.leave(); break;
+    case "VkPresentIdKHR": v.enter(105, -1); VkPresentIdKHR(v, e, s); v.leave(); break;
+    case "VkPresentId2KHR": v.enter(106, -1); VkPresentId2KHR(v, e, s); v.leave(); break;
+    case "VkSwapchainPresentFenceInfoKHR": v.enter(107, -1); VkSwapchainPresentFenceInfoKHR(v, e, s); v.leave(); break;
     default: if (s.pNext.length === 1) v.chain(rules100, s.pNext);
   } }
   if (s.pWaitSemaphores) { for (let i = 0; i < s.pWaitSemaphores.length; i++) { const e = s.pWaitSemaphores[i]!; if (!v.isSemaphore(e)) v.handle(rules101, i, e); } }
@@ -670,43 +731,87 @@ export function VkPresentInfoKHR(v: Visitor, s: T.VkPresentInfoKHR): void {
   if (!s.pSwapchains && s.swapchainCount !== 0) v.badPointer("VUID-VkPresentInfoKHR-pSwapchains-parameter", "pSwapchains", s.pSwapchains, s.swapchainCount);
   if (!s.pImageIndices && s.swapchainCount !== 0) v.badPointer("VUID-VkPresentInfoKHR-pImageIndices-parameter", "pImageIndices", s.pImageIndices, s.swapchainCount);
   if (s.pResults === undefined && s.swapchainCount !== 0) v.badPointer("VUID-VkPresentInfoKHR-pResults-parameter", "pResults", s.pResults, s.swapchainCount);
-  if (v.wanted[93] === true) v.visit(93, s);
+  if (v.wanted[109] === true) v.visit(109, s);
 }
 export function VkReleaseSwapchainImagesInfoKHR(v: Visitor, s: T.VkReleaseSwapchainImagesInfoKHR): void {
-  if (v.wanted[94] === true) v.visit(94, s);
+  if (v.wanted[110] === true) v.visit(110, s);
 }
 export function VkPresentWait2InfoKHR(v: Visitor, s: T.VkPresentWait2InfoKHR): void {
-  if (v.wanted[95] === true) v.visit(95, s);
+  if (v.wanted[111] === true) v.visit(111, s);
 }
 export function VkDebugUtilsObjectNameInfoEXT(v: Visitor, s: T.VkDebugUtilsObjectNameInfoEXT): void {
-  if (v.wanted[96] === true) v.visit(96, s);
+  if (v.wanted[112] === true) v.visit(112, s);
 }
 export function VkDebugUtilsLabelEXT(v: Visitor, s: T.VkDebugUtilsLabelEXT): void {
-  if (v.wanted[97] === true) v.visit(97, s);
+  if (v.wanted[113] === true) v.visit(113, s);
 }
 export function RecordingPlace(v: Visitor, s: T.RecordingPlace): void {
-  if (v.wanted[98] === true) v.visit(98, s);
+  if (v.wanted[114] === true) v.visit(114, s);
 }
 export function RecordedUse(v: Visitor, s: T.RecordedUse): void {
-  if (v.wanted[99] === true) v.visit(99, s);
+  if (v.wanted[115] === true) v.visit(115, s);
 }
 export function VkImageSubresourceRange(v: Visitor, s: T.VkImageSubresourceRange): void {
-  if (v.wanted[100] === true) v.visit(100, s);
+  if (v.wanted[116] === true) v.visit(116, s);
 }
 export function VkOffset3D(v: Visitor, s: T.VkOffset3D): void {
-  if (v.wanted[101] === true) v.visit(101, s);
+  if (v.wanted[117] === true) v.visit(117, s);
 }
 export function VkExtent3D(v: Visitor, s: T.VkExtent3D): void {
-  if (v.wanted[102] === true) v.visit(102, s);
+  if (v.wanted[118] === true) v.visit(118, s);
 }
 export function ImagePart(v: Visitor, s: T.ImagePart): void {
-  if (v.wanted[103] === true) v.visit(103, s);
+  if (v.wanted[119] === true) v.visit(119, s);
 }
 export function BufferRows(v: Visitor, s: T.BufferRows): void {
-  if (v.wanted[104] === true) v.visit(104, s);
+  if (v.wanted[120] === true) v.visit(120, s);
 }
 export function RecordedBarrier(v: Visitor, s: T.RecordedBarrier): void {
-  if (v.wanted[105] === true) v.visit(105, s);
+  if (v.wanted[121] === true) v.visit(121, s);
+}
+export function HandleTypeSupport(v: Visitor, s: T.HandleTypeSupport): void {
+  if (v.wanted[122] === true) v.visit(122, s);
+}
+export function VkBufferCreateInfo(v: Visitor, s: T.VkBufferCreateInfo): void {
+  for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
+    case "VkExternalMemoryBufferCreateInfo": v.enter(108, -1); VkExternalMemoryBufferCreateInfo(v, e, s); v.leave(); break;
+  } }
+  if (v.wanted[123] === true) v.visit(123, s);
+}
+export function VkImageCreateInfo(v: Visitor, s: T.VkImageCreateInfo): void {
+  for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
+    case "VkExternalMemoryImageCreateInfoNV": v.enter(109, -1); VkExternalMemoryImageCreateInfoNV(v, e, s); v.leave(); break;
+    case "VkExternalMemoryImageCreateInfo": v.enter(110, -1); VkExternalMemoryImageCreateInfo(v, e, s); v.leave(); break;
+    case "VkExportMetalObjectCreateInfoEXT": v.enter(86, -1); VkExportMetalObjectCreateInfoEXT(v, e, s); v.leave(); break;
+  } }
+  if (v.wanted[124] === true) v.visit(124, s);
+}
+export function VkBindBufferMemoryInfo(v: Visitor, s: T.VkBindBufferMemoryInfo): void {
+  if (v.wanted[125] === true) v.visit(125, s);
+}
+export function VkBindImageMemoryInfo(v: Visitor, s: T.VkBindImageMemoryInfo): void {
+  if (v.wanted[126] === true) v.visit(126, s);
+}
+export function VkMemoryGetFdInfoKHR(v: Visitor, s: T.VkMemoryGetFdInfoKHR): void {
+  if (v.wanted[127] === true) v.visit(127, s);
+}
+export function VkMemoryFdPropertiesKHR(v: Visitor, s: T.VkMemoryFdPropertiesKHR): void {
+  if (v.wanted[128] === true) v.visit(128, s);
+}
+export function VkMemoryGetWin32HandleInfoKHR(v: Visitor, s: T.VkMemoryGetWin32HandleInfoKHR): void {
+  if (v.wanted[129] === true) v.visit(129, s);
+}
+export function VkMemoryWin32HandlePropertiesKHR(v: Visitor, s: T.VkMemoryWin32HandlePropertiesKHR): void {
+  if (v.wanted[130] === true) v.visit(130, s);
+}
+export function VkMemoryHostPointerPropertiesEXT(v: Visitor, s: T.VkMemoryHostPointerPropertiesEXT): void {
+  if (v.wanted[131] === true) v.visit(131, s);
+}
+export function VkMemoryGetSciBufInfoNV(v: Visitor, s: T.VkMemoryGetSciBufInfoNV): void {
+  if (v.wanted[132] === true) v.visit(132, s);
+}
+export function VkMemorySciBufPropertiesNV(v: Visitor, s: T.VkMemorySciBufPropertiesNV): void {
+  if (v.wanted[133] === true) v.visit(133, s);
 }
 function vkCreateInstance(v: Visitor, s: T.CommandArguments["vkCreateInstance"]): void {
   if (s.pCreateInfo) { v.enter(0, -1); VkInstanceCreateInfo(v, s.pCreateInfo); v.leave(); }
@@ -1022,8 +1127,55 @@ function interlock_block(_v: Visitor, _s: T.CommandArguments["interlock_block"])
 }
 function interlock_unblock(_v: Visitor, _s: T.CommandArguments["interlock_unblock"]): void {
 }
+function vkCreateBuffer(v: Visitor, s: T.CommandArguments["vkCreateBuffer"]): void {
+  if (s.pCreateInfo) { v.enter(0, -1); VkBufferCreateInfo(v, s.pCreateInfo); v.leave(); }
+  if (s.pAllocator) { v.enter(1, -1); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
+}
+function vkDestroyBuffer(v: Visitor, s: T.CommandArguments["vkDestroyBuffer"]): void {
+  if (s.pAllocator) { v.enter(1, -1); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
+}
+function vkCreateImage(v: Visitor, s: T.CommandArguments["vkCreateImage"]): void {
+  if (s.pCreateInfo) { v.enter(0, -1); VkImageCreateInfo(v, s.pCreateInfo); v.leave(); }
+  if (s.pAllocator) { v.enter(1, -1); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
+}
+function vkDestroyImage(v: Visitor, s: T.CommandArguments["vkDestroyImage"]): void {
+  if (s.pAllocator) { v.enter(1, -1); VkAllocationCallbacks(v, s.pAllocator); v.leave(); }
+}
+function vkBindBufferMemory(_v: Visitor, _s: T.CommandArguments["vkBindBufferMemory"]): void {
+}
+function vkBindBufferMemory2(v: Visitor, s: T.CommandArguments["vkBindBufferMemory2"]): void {
+  if (s.pBindInfos) { for (let i = 0; i < s.pBindInfos.length; i++) { const e = s.pBindInfos[i]!; v.enter(30, i); VkBindBufferMemoryInfo(v, e); v.leave(); } }
+}
+function vkBindImageMemory(_v: Visitor, _s: T.CommandArguments["vkBindImageMemory"]): void {
+}
+function vkBindImageMemory2(v: Visitor, s: T.CommandArguments["vkBindImageMemory2"]): void {
+  if (s.pBindInfos) { for (let i = 0; i < s.pBindInfos.length; i++) { const e = s.pBindInfos[i]!; v.enter(30, i); VkBindImageMemoryInfo(v, e); v.leave(); } }
+}
+function vkGetMemoryFdKHR(v: Visitor, s: T.CommandArguments["vkGetMemoryFdKHR"]): void {
+  if (s.pGetFdInfo) { v.enter(13, -1); VkMemoryGetFdInfoKHR(v, s.pGetFdInfo); v.leave(); }
+}
+function vkGetMemoryFdPropertiesKHR(v: Visitor, s: T.CommandArguments["vkGetMemoryFdPropertiesKHR"]): void {
+  if (s.pMemoryFdProperties) { v.enter(31, -1); VkMemoryFdPropertiesKHR(v, s.pMemoryFdProperties); v.leave(); }
+}
+function vkGetMemoryWin32HandleKHR(v: Visitor, s: T.CommandArguments["vkGetMemoryWin32HandleKHR"]): void {
+  if (s.pGetWin32HandleInfo) { v.enter(11, -1); VkMemoryGetWin32HandleInfoKHR(v, s.pGetWin32HandleInfo); v.leave(); }
+}
+function vkGetMemoryWin32HandlePropertiesKHR(v: Visitor, s: T.CommandArguments["vkGetMemoryWin32HandlePropertiesKHR"]): void {
+  if (s.pMemoryWin32HandleProperties) { v.enter(32, -1); VkMemoryWin32HandlePropertiesKHR(v, s.pMemoryWin32HandleProperties); v.leave(); }
+}
+function vkGetMemoryHostPointerPropertiesEXT(v: Visitor, s: T.CommandArguments["vkGetMemoryHostPointerPropertiesEXT"]): void {
+  if (s.pMemoryHostPointerProperties) { v.enter(33, -1); VkMemoryHostPointerPropertiesEXT(v, s.pMemoryHostPointerProperties); v.leave(); }
+}
+function vkGetMemorySciBufNV(v: Visitor, s: T.CommandArguments["vkGetMemorySciBufNV"]): void {
+  if (s.pGetSciBufInfo) { v.enter(34, -1); VkMemoryGetSciBufInfoNV(v, s.pGetSciBufInfo); v.leave(); }
+}
+function vkGetPhysicalDeviceSciBufAttributesNV(_v: Visitor, _s: T.CommandArguments["vkGetPhysicalDeviceSciBufAttributesNV"]): void {
+}
+function vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV(v: Visitor, s: T.CommandArguments["vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV"]): void {
+  if (s.pMemorySciBufProperties) { v.enter(35, -1); VkMemorySciBufPropertiesNV(v, s.pMemorySciBufProperties); v.leave(); }
+}
 
-export const walkedStructs: readonly (keyof T.Structs)[] = ["VkD3D12FenceSubmitInfoKHR", "VkTimelineSemaphoreSubmitInfo", "VkDeviceGroupSubmitInfo", "VkProtectedSubmitInfo", "VkWin32KeyedMutexAcquireReleaseInfoKHR", "VkWin32KeyedMutexAcquireReleaseInfoNV", "VkDeviceGroupBindSparseInfo", "VkSemaphoreSubmitInfo", "VkRenderPassStripeSubmitInfoARM", "VkSemaphoreTypeCreateInfo", "VkExportSemaphoreCreateInfo", "VkExportSemaphoreWin32HandleInfoKHR", "VkExportSemaphoreSciSyncInfoNV", "VkSemaphoreSciSyncCreateInfoNV", "VkExportMetalObjectCreateInfoEXT", "VkImportMetalSharedEventInfoEXT", "VkExportFenceCreateInfo", "VkExportFenceWin32HandleInfoKHR", "VkExportFenceSciSyncInfoNV", "VkPresentIdKHR", "VkPresentId2KHR", "VkSwapchainPresentFenceInfoKHR", "VkImportMemoryWin32HandleInfoKHR", "VkMemoryAllocateFlagsInfo", "VkDeviceGroupDeviceCreateInfo", "VkDeviceSemaphoreSciSyncPoolReservationCreateInfoNV", "VkPhysicalDeviceFeatures", "VkPhysicalDeviceFeatures2", "VkPhysicalDeviceVulkan12Features", "VkPhysicalDeviceVulkan13Features", "VkPhysicalDeviceTimelineSemaphoreFeatures", "VkPhysicalDeviceSynchronization2Features", "VkPhysicalDeviceConditionalRenderingFeaturesEXT", "VkPhysicalDeviceFragmentDensityMapFeaturesEXT", "VkPhysicalDeviceTransformFeedbackFeaturesEXT", "VkPhysicalDeviceMeshShaderFeaturesEXT", "VkPhysicalDeviceMeshShaderFeaturesNV", "VkPhysicalDeviceSubpassShadingFeaturesHUAWEI", "VkPhysicalDeviceInvocationMaskFeaturesHUAWEI", "VkPhysicalDeviceShadingRateImageFeaturesNV", "VkPhysicalDeviceFragmentShadingRateFeaturesKHR", "VkPhysicalDeviceRayTracingPipelineFeaturesKHR", "VkPhysicalDeviceAccelerationStructureFeaturesKHR", "VkPhysicalDeviceRayTracingMaintenance1FeaturesKHR", "VkPhysicalDeviceOpacityMicromapFeaturesEXT", "VkPhysicalDevicePresentIdFeaturesKHR", "VkPhysicalDevicePresentId2FeaturesKHR", "VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR", "VkPhysicalDeviceExternalSciSyncFeaturesNV", "VkPhysicalDeviceExternalSciSync2FeaturesNV", "StackFrame", "VkApplicationInfo", "VkInstanceCreateInfo", "VkAllocationCallbacks", "VkDeviceQueueCreateInfo", "VkDeviceCreateInfo", "VkDeviceQueueInfo2", "VkSubmitInfo", "VkCommandBufferSubmitInfo", "VkSubmitInfo2", "VkSparseMemoryBind", "VkSparseBufferMemoryBindInfo", "VkSparseImageOpaqueMemoryBindInfo", "VkSparseImageMemoryBind", "VkSparseImageMemoryBindInfo", "VkBindSparseInfo", "VkSemaphoreCreateInfo", "VkSemaphoreSignalInfo", "VkSemaphoreWaitInfo", "VkFenceCreateInfo", "VkDeviceEventInfoEXT", "VkDisplayEventInfoEXT", "VkLatencySleepInfoNV", "VkImportSemaphoreWin32HandleInfoKHR", "VkSemaphoreGetWin32HandleInfoKHR", "VkImportSemaphoreFdInfoKHR", "VkSemaphoreGetFdInfoKHR", "VkImportFenceWin32HandleInfoKHR", "VkFenceGetWin32HandleInfoKHR", "VkImportFenceFdInfoKHR", "VkFenceGetFdInfoKHR", "VkImportSemaphoreSciSyncInfoNV", "VkSemaphoreGetSciSyncInfoNV", "VkImportFenceSciSyncInfoNV", "VkFenceGetSciSyncInfoNV", "VkSciSyncAttributesInfoNV", "VkSemaphoreSciSyncPoolCreateInfoNV", "VkCommandPoolCreateInfo", "VkCommandBufferAllocateInfo", "VkCommandBufferBeginInfo", "VkMemoryAllocateInfo", "VkSwapchainCreateInfoKHR", "VkAcquireNextImageInfoKHR", "VkPresentInfoKHR", "VkReleaseSwapchainImagesInfoKHR", "VkPresentWait2InfoKHR", "VkDebugUtilsObjectNameInfoEXT", "VkDebugUtilsLabelEXT", "RecordingPlace", "RecordedUse", "VkImageSubresourceRange", "VkOffset3D", "VkExtent3D", "ImagePart", "BufferRows", "RecordedBarrier"];
+export const walkedStructs: readonly (keyof T.Structs)[] = ["VkD3D12FenceSubmitInfoKHR", "VkTimelineSemaphoreSubmitInfo", "VkDeviceGroupSubmitInfo", "VkProtectedSubmitInfo", "VkWin32KeyedMutexAcquireReleaseInfoKHR", "VkWin32KeyedMutexAcquireReleaseInfoNV", "VkDeviceGroupBindSparseInfo", "VkSemaphoreSubmitInfo", "VkRenderPassStripeSubmitInfoARM", "VkSemaphoreTypeCreateInfo", "VkExportSemaphoreCreateInfo", "VkExportSemaphoreWin32HandleInfoKHR", "VkExportSemaphoreSciSyncInfoNV", "VkSemaphoreSciSyncCreateInfoNV", "VkExportMetalObjectCreateInfoEXT", "VkImportMetalSharedEventInfoEXT", "VkExportFenceCreateInfo", "VkExportFenceWin32HandleInfoKHR", "VkExportFenceSciSyncInfoNV", "VkPresentIdKHR", "VkPresentId2KHR", "VkSwapchainPresentFenceInfoKHR", "VkImportMemoryWin32HandleInfoKHR", "VkMemoryAllocateFlagsInfo", "VkDeviceGroupDeviceCreateInfo", "VkDeviceSemaphoreSciSyncPoolReservationCreateInfoNV", "VkPhysicalDeviceFeatures", "VkPhysicalDeviceFeatures2", "VkPhysicalDeviceVulkan12Features", "VkPhysicalDeviceVulkan13Features", "VkPhysicalDeviceTimelineSemaphoreFeatures", "VkPhysicalDeviceSynchronization2Features", "VkPhysicalDeviceConditionalRenderingFeaturesEXT", "VkPhysicalDeviceFragmentDensityMapFeaturesEXT", "VkPhysicalDeviceTransformFeedbackFeaturesEXT", "VkPhysicalDeviceMeshShaderFeaturesEXT", "VkPhysicalDeviceMeshShaderFeaturesNV", "VkPhysicalDeviceSubpassShadingFeaturesHUAWEI", "VkPhysicalDeviceInvocationMaskFeaturesHUAWEI", "VkPhysicalDeviceShadingRateImageFeaturesNV", "VkPhysicalDeviceFragmentShadingRateFeaturesKHR", "VkPhysicalDeviceRayTracingPipelineFeaturesKHR", "VkPhysicalDeviceAccelerationStructureFeaturesKHR", "VkPhysicalDeviceRayTracingMaintenance1FeaturesKHR", "VkPhysicalDeviceOpacityMicromapFeaturesEXT", "VkPhysicalDevicePresentIdFeaturesKHR", "VkPhysicalDevicePresentId2FeaturesKHR", "VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR", "VkPhysicalDeviceExternalSciSyncFeaturesNV", "VkPhysicalDeviceExternalSciSync2FeaturesNV", "VkExportMemoryAllocateInfo", "VkExportMemoryAllocateInfoNV", "VkExportMemoryWin32HandleInfoKHR", "VkExportMemoryWin32HandleInfoNV", "VkExportMemorySciBufInfoNV", "VkImportMemoryFdInfoKHR", "VkImportMemoryWin32HandleInfoNV", "VkImportMemoryHostPointerInfoEXT", "VkImportMemorySciBufInfoNV", "VkMemoryDedicatedAllocateInfo", "VkDedicatedAllocationMemoryAllocateInfoNV", "VkMemoryOpaqueCaptureAddressAllocateInfo", "VkExternalMemoryBufferCreateInfo", "VkExternalMemoryImageCreateInfo", "VkExternalMemoryImageCreateInfoNV", "VkPhysicalDeviceExternalMemorySciBufFeaturesNV", "StackFrame", "VkApplicationInfo", "VkInstanceCreateInfo", "VkAllocationCallbacks", "VkDeviceQueueCreateInfo", "VkDeviceCreateInfo", "VkDeviceQueueInfo2", "VkSubmitInfo", "VkCommandBufferSubmitInfo", "VkSubmitInfo2", "VkSparseMemoryBind", "VkSparseBufferMemoryBindInfo", "VkSparseImageOpaqueMemoryBindInfo", "VkSparseImageMemoryBind", "VkSparseImageMemoryBindInfo", "VkBindSparseInfo", "VkSemaphoreCreateInfo", "VkSemaphoreSignalInfo", "VkSemaphoreWaitInfo", "VkFenceCreateInfo", "VkDeviceEventInfoEXT", "VkDisplayEventInfoEXT", "VkLatencySleepInfoNV", "VkImportSemaphoreWin32HandleInfoKHR", "VkSemaphoreGetWin32HandleInfoKHR", "VkImportSemaphoreFdInfoKHR", "VkSemaphoreGetFdInfoKHR", "VkImportFenceWin32HandleInfoKHR", "VkFenceGetWin32HandleInfoKHR", "VkImportFenceFdInfoKHR", "VkFenceGetFdInfoKHR", "VkImportSemaphoreSciSyncInfoNV", "VkSemaphoreGetSciSyncInfoNV", "VkImportFenceSciSyncInfoNV", "VkFenceGetSciSyncInfoNV", "VkSciSyncAttributesInfoNV", "VkSemaphoreSciSyncPoolCreateInfoNV", "VkCommandPoolCreateInfo", "VkCommandBufferAllocateInfo", "VkCommandBufferBeginInfo", "VkMemoryAllocateInfo", "VkSwapchainCreateInfoKHR", "VkAcquireNextImageInfoKHR", "VkPresentInfoKHR", "VkReleaseSwapchainImagesInfoKHR", "VkPresentWait2InfoKHR", "VkDebugUtilsObjectNameInfoEXT", "VkDebugUtilsLabelEXT", "RecordingPlace", "RecordedUse", "VkImageSubresourceRange", "VkOffset3D", "VkExtent3D", "ImagePart", "BufferRows", "RecordedBarrier", "HandleTypeSupport", "VkBufferCreateInfo", "VkImageCreateInfo", "VkBindBufferMemoryInfo", "VkBindImageMemoryInfo", "VkMemoryGetFdInfoKHR", "VkMemoryFdPropertiesKHR", "VkMemoryGetWin32HandleInfoKHR", "VkMemoryWin32HandlePropertiesKHR", "VkMemoryHostPointerPropertiesEXT", "VkMemoryGetSciBufInfoNV", "VkMemorySciBufPropertiesNV"];
 
 export const walks: { [Name in keyof T.CommandArguments]: (v: Visitor, s: T.CommandArguments[Name]) => void } = {
   vkCreateInstance,
@@ -1106,6 +1258,22 @@ export const walks: { [Name in keyof T.CommandArguments]: (v: Visitor, s: T.Comm
   interlock_release,
   interlock_block,
   interlock_unblock,
+  vkCreateBuffer,
+  vkDestroyBuffer,
+  vkCreateImage,
+  vkDestroyImage,
+  vkBindBufferMemory,
+  vkBindBufferMemory2,
+  vkBindImageMemory,
+  vkBindImageMemory2,
+  vkGetMemoryFdKHR,
+  vkGetMemoryFdPropertiesKHR,
+  vkGetMemoryWin32HandleKHR,
+  vkGetMemoryWin32HandlePropertiesKHR,
+  vkGetMemoryHostPointerPropertiesEXT,
+  vkGetMemorySciBufNV,
+  vkGetPhysicalDeviceSciBufAttributesNV,
+  vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV,
 };
 
 export type Demand = "handle" | "parent" | "pointer" | "positive" | "null" | "sType" | "chain" | "flags" | "enum" | "unique" | "zero" | "non-null";

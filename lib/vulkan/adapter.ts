@@ -13,11 +13,13 @@ import type { Effect, Effects, World } from "./effects/effect.ts";
 import { hostSyncEffects } from "./effects/host-sync.ts";
 import { importExportEffects } from "./effects/import-export.ts";
 import { deviceEffects, dissolveDevice, endInstanceCommand, loseDevice } from "./effects/instances-and-devices.ts";
+import { memoryEffects } from "./effects/memory.ts";
 import type { OperationListener } from "./effects/operation-events.ts";
 import { presentationEffects } from "./effects/presentation.ts";
 import { submissionEffects } from "./effects/submission.ts";
 import type { Device } from "./state/device.ts";
 import { Exports } from "./state/export-registry.ts";
+import { MemoryRegistry } from "./state/memory-registry.ts";
 
 const MAX_NOTES = 1 << 20;
 
@@ -28,6 +30,7 @@ const effects: Effects = {
   ...hostSyncEffects,
   ...presentationEffects,
   ...importExportEffects,
+  ...memoryEffects,
 };
 
 type AnyEffect = Effect<CommandArguments[CommandName]>;
@@ -52,10 +55,12 @@ export interface Audience {
 
 export class VulkanAdapter implements Adapter, World {
   readonly exports: Exports;
+  readonly memory: MemoryRegistry;
   private readonly audience: Audience;
 
   constructor(origins: Origins, audience: Audience) {
     this.exports = new Exports(origins);
+    this.memory = new MemoryRegistry(origins);
     this.audience = audience;
   }
 
@@ -83,6 +88,10 @@ export class VulkanAdapter implements Adapter, World {
     else if (name === "unsignalledDescriptors") thread.notes = { ...notes, unsignalled: args.exports ?? [] };
     else if (name === "deviceInfo") thread.notes = { ...notes, device: args };
     else if (name === "recordedUses") thread.notes = { ...notes, uses: args };
+    else if (name === "resourceSupport") thread.notes = { ...notes, support: args.types ?? [] };
+    else if (name === "resourceSize") thread.notes = { ...notes, footprint: args.size };
+    else if (name === "importableTypes") thread.notes = { ...notes, importableTypes: args.memoryTypeBits };
+    else if (name === "hostPointerFacts") thread.notes = { ...notes, hostPointer: args };
     else if (name !== "counterValue") return false;
     else if (notes?.counters === undefined) thread.notes = { ...notes, counters: [args] };
     else if (notes.counters.push(args) > MAX_NOTES) throw new MalformedRecord("its notes lead to no call");

@@ -5,7 +5,7 @@
  */
 import type { HandleMap } from "../core/handle-map.ts";
 import type { PayloadHolder, Resource } from "../core/objects.ts";
-import type { NoteArguments } from "../generated/types.ts";
+import type { HandleTypeSupport, NoteArguments, U64 } from "../generated/types.ts";
 import type { Device, Instance, Queue } from "./state/device.ts";
 import type { CommandBuffer, SyncObject } from "./state/resources.ts";
 import type { Presentation, Swapchain } from "./state/swapchain.ts";
@@ -22,6 +22,12 @@ declare module "../core/call.ts" {
     /** The numbers of the exports whose sync descriptors are still unsignalled. */
     unsignalled?: readonly number[];
     uses?: NoteArguments["recordedUses"];
+    /** Of a buffer or image that is being created: what the driver says of its handle types, and of its size. */
+    support?: readonly HandleTypeSupport[];
+    footprint?: U64;
+    /** The memory types that the driver allows for the imported handle, as a mask. */
+    importableTypes?: number;
+    hostPointer?: NoteArguments["hostPointerFacts"];
     counters?: NoteArguments["counterValue"][];
   }
 }

@@ -88,9 +88,9 @@ void PipeConnection::Kill() {
 }
 
 Examination PipeConnection::Examine(const Offer& offer) {
-  if (offer.kind != HANDLE_NT) return {};
+  if (!offer.IsNt()) return {};
   if (offer.ticket == kNotOpenTicket) return {HANDLE_MISSING, "", nullptr};
-  if (offer.value != 0) return ExamineHandle(process_, offer.value);
+  if (offer.value != 0) return ExamineHandle(process_, offer.value, offer.kind);
   return ExamineName(process_, std::wstring(offer.name.begin(), offer.name.end()));
 }
 

@@ -10,26 +10,61 @@ HandleFacts Ledger::Examine(uint32_t process, Connection& connection, const Offe
   if (found.object == nullptr) return facts;
 
   // An export that reuses a value shows that its last handle was closed. An import consumes a descriptor.
-  if (offer.role == HANDLE_EXPORTED || offer.kind != HANDLE_NT) LetGo(process, offer.value);
+  const bool consumed = (offer.role == HANDLE_IMPORTED || offer.role == HANDLE_DECLARED) && !offer.IsNt();
+  if (offer.role == HANDLE_EXPORTED || consumed) LetGo(process, offer.value);
+  if (offer.role != HANDLE_EXPORTED) facts.object = Identify(process, connection, *found.object);
+  const bool is_origin = offer.role == HANDLE_EXPORTED || (offer.role == HANDLE_DECLARED && facts.object == 0);
+  if (!is_origin && offer.role != HANDLE_REFUSED) return facts;
 
-  const auto enter = [&](bool held) {
-    std::deque<Entry>& pool = pools_[offer.kind == HANDLE_SYNC_FD ? 1 : 0];
-    if (pool.size() == kMaxEntries) MakeRoom(pool);
-    facts.object = facts.export_number = ++last_number_;
-    pool.push_back({last_number_, process, offer.value, held, std::move(found.object)});
-    return facts;
-  };
-  if (offer.role == HANDLE_EXPORTED) return enter(true);
+  const Pool sync_pool = offer.kind == HANDLE_SYNC_FD ? kSync : kOpaque;
+  std::deque<Entry>& pool = pools_[offer.IsOfMemory() ? kMemory : sync_pool];
+  if (pool.size() == kMaxEntries) MakeRoom(pool);
+  facts.export_number = ++last_number_;
+  if (is_origin) facts.object = last_number_;
+  if (offer.IsOfMemory()) found.object->Unpin();
+  // Who has to close a handle that another API has made is not known, so it is never a leak.
+  const bool held = offer.role != HANDLE_DECLARED;
+  Entry& entry = pool.emplace_back(Entry{last_number_, process, offer.value, held, std::move(found.object)});
+  entry.refused = entry.freed = offer.role == HANDLE_REFUSED;
+  if (offer.IsOfMemory()) DropOrphans();
+  return facts;
+}
+
+uint32_t Ledger::Identify(uint32_t process, const Connection& connection, const SystemObject& object) {
+  uint32_t number = 0;
   for (std::deque<Entry>& pool : pools_) {
     for (Entry& entry : pool) {
-      if (!entry.object->IsSameAs(*found.object)) continue;
-      facts.object = std::max(facts.object, entry.number);
+      if (entry.refused || !entry.object->IsSameAs(object)) continue;
+      number = std::max(number, entry.number);
       // The driver may be about to open a handle of its own. With a closed export's value, that would pass for a leak.
       if (entry.process == process && entry.held) entry.held = connection.Holds(entry.value, *entry.object);
     }
   }
-  // Who has to close a handle that another API has made is not known, so it is never a leak.
-  return offer.role == HANDLE_DECLARED && facts.object == 0 ? enter(false) : facts;
+  return number;
+}
+
+void Ledger::Attribute(uint32_t process, uint64_t value, uint64_t memory) {
+  for (Entry& entry : pools_[kMemory]) {
+    if (entry.process == process && entry.value == value && entry.held) entry.memory = memory;
+  }
+}
+
+void Ledger::Free(uint32_t process, const Connection& connection, uint64_t memory) {
+  for (Entry& entry : pools_[kMemory]) {
+    if (entry.process != process || entry.memory != memory || entry.freed) continue;
+    entry.freed = true;
+    if (entry.held && entry.object->IsPinned()) entry.held = connection.Holds(entry.value, *entry.object);
+  }
+  DropOrphans();
+}
+
+void Ledger::DropOrphans() {
+  std::deque<Entry>& pool = pools_[kMemory];
+  const auto is_orphan = [](const Entry& entry) { return entry.freed && !entry.held && entry.object->IsPinned(); };
+  for (auto count = static_cast<size_t>(std::count_if(pool.begin(), pool.end(), is_orphan)); count > kMaxOrphans;
+       --count) {
+    pool.erase(std::find_if(pool.begin(), pool.end(), is_orphan));
+  }
 }
 
 // Handles that are still open go last, or a slow leak would never add up.
@@ -41,7 +76,7 @@ void Ledger::MakeRoom(std::deque<Entry>& pool) {
 
 std::vector<uint32_t> Ledger::Unsignalled() {
   std::vector<uint32_t> numbers;
-  for (Entry& entry : pools_[1]) {
+  for (Entry& entry : pools_[kSync]) {
     entry.signalled = entry.signalled || !entry.object->IsUnsignalled();
     if (!entry.signalled) numbers.push_back(entry.number);
   }
@@ -50,8 +85,13 @@ std::vector<uint32_t> Ledger::Unsignalled() {
 
 void Ledger::Depart(uint32_t process) {
   for (std::deque<Entry>& pool : pools_) {
-    for (Entry& entry : pool) entry.held = entry.held && entry.process != process;
+    for (Entry& entry : pool) {
+      if (entry.process != process) continue;
+      entry.held = false;
+      entry.freed = true;
+    }
   }
+  DropOrphans();
 }
 
 void Ledger::LetGo(uint32_t process, uint64_t value) {

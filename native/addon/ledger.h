@@ -23,6 +23,10 @@ class Ledger {
   // The numbers of the exports whose sync descriptors are still unsignalled.
   std::vector<uint32_t> Unsignalled();
 
+  // The handle that the process has just exported is one of `memory`.
+  void Attribute(uint32_t process, uint64_t value, uint64_t memory);
+  void Free(uint32_t process, const Connection& connection, uint64_t memory);
+
   // The process has ended, and its handles with it. Their objects may still be imported.
   void Depart(uint32_t process);
 
@@ -31,6 +35,11 @@ class Ledger {
   static constexpr size_t kMaxEntries = 384;
   // This many of the latest exports stay in any case, as they may be on their way to an importer.
   static constexpr size_t kRecentEntries = 96;
+  // A handle in the checker keeps an allocation alive. Of those that their exporters have freed and closed, only this
+  // many stay, again for importers that have yet to come.
+  static constexpr size_t kMaxOrphans = 4;
+
+  enum Pool : uint8_t { kOpaque, kSync, kMemory, kPoolCount };
 
   struct Entry {
     uint32_t number;
@@ -40,13 +49,21 @@ class Ledger {
     bool held;
     std::unique_ptr<SystemObject> object;
     bool signalled = false;
+    // It is no export, but a descriptor whose import has failed.
+    bool refused = false;
+    // The VkDeviceMemory that it was exported from, and whether that is gone.
+    uint64_t memory = 0;
+    bool freed = false;
   };
 
   static void MakeRoom(std::deque<Entry>& pool);
+  // The number of the object's latest export, or 0.
+  uint32_t Identify(uint32_t process, const Connection& connection, const SystemObject& object);
+  void DropOrphans();
   void LetGo(uint32_t process, uint64_t value);
 
   // Sync descriptors come by the frame, and must not push out the opaque handles, which are made once and kept.
-  std::deque<Entry> pools_[2];
+  std::deque<Entry> pools_[kPoolCount];
   uint32_t last_number_ = 0;
 };
 

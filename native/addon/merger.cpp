@@ -21,7 +21,7 @@ std::optional<Offer> ParseOffer(const FrameHeader& header, const uint8_t* frame)
   if (header.size < sizeof header + sizeof words) return std::nullopt;
   std::memcpy(&words, frame + sizeof header, sizeof words);
   const size_t length = words.name_status < Encoder::kPresent ? 0 : words.name_status - Encoder::kPresent;
-  if (words.role > HANDLE_DECLARED || words.kind > HANDLE_NT ||
+  if (words.role > HANDLE_REFUSED || words.kind > HANDLE_MEMORY_NT ||
       length * sizeof(char16_t) > header.size - sizeof header - sizeof words) {
     return std::nullopt;
   }
@@ -133,6 +133,8 @@ int64_t Merger::Fill(uint8_t* out, size_t capacity, std::vector<Waiter>& waiters
     }
     if (header.record == record::pollDescriptors::kId) {
       PollDescriptors(header);
+    } else if (header.record == record::exportedMemory::kId) {
+      FollowMemory(*peer, header);
     } else if (header.record > record::tick::kId || !Intercept(*peer, header)) {
       std::memcpy(out + used, &header, sizeof header);
       std::memcpy(out + used + sizeof header, peer->reader.Front() + sizeof header, header.size - sizeof header);
@@ -153,11 +155,27 @@ bool Merger::Intercept(Peer& peer, const FrameHeader& header) {
     return true;
   }
   // The new handle is not yet the application's to close, so it is left out of the audit.
-  if (offer->role == HANDLE_EXPORTED && ++peer.exports % kExportsPerAudit == 0) Audit(peer, header);
+  const bool numbered = offer->role == HANDLE_EXPORTED || offer->role == HANDLE_REFUSED;
+  if (numbered && ++peer.exports % kExportsPerAudit == 0) Audit(peer, header);
   const HandleFacts facts = ledger_.Examine(peer.number, *peer.connection, *offer);
   AddNote<record::handleFacts>(header, facts.state, facts.type_name.c_str(), facts.object, facts.export_number);
   if (offer->role == HANDLE_EXPORTED && offer->kind == HANDLE_SYNC_FD) SetDescriptorsPending(true);
   return true;
+}
+
+void Merger::FollowMemory(Peer& peer, const FrameHeader& header) {
+  struct {
+    uint64_t memory, value;
+    uint32_t freed;
+  } note{};
+  constexpr size_t kSize = 2 * sizeof(uint64_t) + sizeof(uint32_t);
+  if (header.size != sizeof header + kSize) return peer.reader.MarkCorrupt();
+  std::memcpy(&note, peer.reader.Front() + sizeof header, kSize);
+  if (note.freed != 0) {
+    ledger_.Free(peer.number, *peer.connection, note.memory);
+  } else {
+    ledger_.Attribute(peer.number, note.value, note.memory);
+  }
 }
 
 void Merger::Audit(Peer& peer, const FrameHeader& cause) {

@@ -55,6 +55,7 @@ class Merger {
  private:
   Peer* Earliest(FrameHeader& header);
   bool Intercept(Peer& peer, const FrameHeader& header);
+  void FollowMemory(Peer& peer, const FrameHeader& header);
   void Audit(Peer& peer, const FrameHeader& cause);
   void PollDescriptors(const FrameHeader& cause);
   void SetDescriptorsPending(bool pending);

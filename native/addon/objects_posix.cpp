@@ -36,6 +36,11 @@ class OpenFile final : public SystemObject {
     return poll(&watched, 1, 0) == 0;
   }
 
+  void Unpin() override {
+    if (inode_is_unique_) fd_ = Descriptor();
+  }
+  bool IsPinned() const override { return fd_.Get() >= 0; }
+
   bool IsHeldBy(pid_t pid, int fd) const {
     if (SharesFileWith(pid, fd)) return true;
     struct stat status {};

@@ -12,17 +12,11 @@ enum class Fact : int { kPath = 1, kType = 2 };
 
 // What an opaque handle is, is the driver's own business. So only what cannot be right counts as wrong.
 constexpr std::pair<std::wstring_view, const char*> kWrongTypes[] = {
-    {L"Desktop", "desktop"},
-    {L"Directory", "directory of objects"},
-    {L"DxgkSharedResource", "shared texture or buffer"},
-    {L"File", "file"},
-    {L"IoCompletion", "completion port"},
-    {L"Job", "job"},
-    {L"Key", "registry key"},
-    {L"Process", "process"},
-    {L"Thread", "thread"},
-    {L"Token", "token"},
-    {L"WindowStation", "window station"},
+    {L"Desktop", "desktop"}, {L"Directory", "directory of objects"},
+    {L"File", "file"},       {L"IoCompletion", "completion port"},
+    {L"Job", "job"},         {L"Key", "registry key"},
+    {L"Process", "process"}, {L"Thread", "thread"},
+    {L"Token", "token"},     {L"WindowStation", "window station"},
 };
 
 std::optional<std::wstring> Query(const Handle& handle, Fact fact) {
@@ -59,6 +53,8 @@ class NtObject final : public SystemObject {
     if (path_ != other.path_) return false;
     return path_.empty() ? AreOfOneObject(handle_, other.handle_) : StillHasItsName();
   }
+
+  bool IsPinned() const override { return path_.empty(); }
 
  private:
   bool StillHasItsName() const {
@@ -99,7 +95,7 @@ std::optional<std::wstring> PathOf(const Process& process, std::wstring_view nam
 
 }  // namespace
 
-Examination ExamineHandle(const Process& process, uint64_t value) {
+Examination ExamineHandle(const Process& process, uint64_t value, std::optional<HandleKind> kind) {
   // INVALID_HANDLE_VALUE and the values near it would be taken for the process itself, its thread or their tokens.
   if (static_cast<int32_t>(value) < 0) return {HANDLE_MISSING, "", nullptr};
   Handle handle = Duplicate(process->Get(), HandleOf(value));
@@ -114,6 +110,9 @@ Examination ExamineHandle(const Process& process, uint64_t value) {
   for (const auto& [wrong, words] : kWrongTypes) {
     if (type == wrong) return {HANDLE_WRONG_TYPE, words, nullptr};
   }
+  if (kind == HANDLE_NT && type == L"DxgkSharedResource")
+    return {HANDLE_WRONG_TYPE, "shared texture or buffer", nullptr};
+  if (kind == HANDLE_MEMORY_NT && type == L"DxgkSharedSyncObject") return {HANDLE_WRONG_TYPE, "shared fence", nullptr};
   // Only now: asking for the path of a pipe can block.
   const std::optional<std::wstring> path = Query(handle, Fact::kPath);
   if (!path) return {};

@@ -5,6 +5,8 @@
 // handle that it was found through stays open in the application: after that, the name may be another object's.
 #pragma once
 
+#include <optional>
+
 #include "addon/transport.h"
 #include "common/handle_win32.h"
 
@@ -13,7 +15,8 @@ namespace interlock {
 // With the rights PROCESS_DUP_HANDLE, PROCESS_QUERY_INFORMATION and SYNCHRONIZE.
 using Process = std::shared_ptr<const Handle>;
 
-Examination ExamineHandle(const Process& process, uint64_t value);
+// With no kind, the object may be memory or a semaphore.
+Examination ExamineHandle(const Process& process, uint64_t value, std::optional<HandleKind> kind = std::nullopt);
 Examination ExamineName(const Process& process, std::wstring_view name);
 bool ProcessHolds(const Process& process, uint64_t value, const SystemObject& object);
 

@@ -17,6 +17,9 @@ struct Offer {
   uint64_t value;
   std::u16string name;
   uint32_t ticket;
+
+  bool IsNt() const { return kind == HANDLE_NT || kind == HANDLE_MEMORY_NT; }
+  bool IsOfMemory() const { return kind == HANDLE_MEMORY_FD || kind == HANDLE_MEMORY_NT; }
 };
 
 // Stands for an object of the operating system, whatever handles it has.
@@ -27,6 +30,10 @@ class SystemObject {
   virtual bool IsSameAs(const SystemObject& other) const = 0;
   // Of a sync descriptor. True only if that is certain.
   virtual bool IsUnsignalled() const { return false; }
+  // Closes the checker's own handle, if the object can be recognized without one.
+  virtual void Unpin() {}
+  // Whether the checker keeps the object alive.
+  virtual bool IsPinned() const { return true; }
 };
 
 struct Examination {

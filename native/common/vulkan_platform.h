@@ -27,6 +27,8 @@ using HANDLE = void*;
 using LPCWSTR = const WCHAR*;
 using SECURITY_ATTRIBUTES = struct _SECURITY_ATTRIBUTES;  // NOLINT(bugprone-reserved-identifier): Win32's own name
 using MTLSharedEvent_id = void*;
+using NvSciBufAttrList = struct NvSciBufAttrListRec*;
+using NvSciBufObj = struct NvSciBufObjRefRec*;
 using NvSciSyncAttrList = struct NvSciSyncAttrListRec*;
 using NvSciSyncObj = struct NvSciSyncObjRec*;
 struct NvSciSyncFence {

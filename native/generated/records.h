@@ -395,6 +395,80 @@ inline void Encode(Encoder& out, const VkPhysicalDeviceExternalSciSync2FeaturesN
   out.Scalar(s.sciSyncExport);
 }
 
+inline void Encode(Encoder& out, const VkExportMemoryAllocateInfo& s) {
+  out.Scalar(s.handleTypes);
+}
+
+inline void Encode(Encoder& out, const VkExportMemoryAllocateInfoNV& s) {
+  out.Scalar(s.handleTypes);
+}
+
+inline void Encode(Encoder& out, const VkExportMemoryWin32HandleInfoKHR& s) {
+  out.Pointer(s.pAttributes);
+  out.Scalar(s.dwAccess);
+  out.String(s.name);
+}
+
+inline void Encode(Encoder& out, const VkExportMemoryWin32HandleInfoNV& s) {
+  out.Pointer(s.pAttributes);
+  out.Scalar(s.dwAccess);
+}
+
+inline void Encode(Encoder& out, const VkExportMemorySciBufInfoNV& s) {
+  out.Scalar(s.pAttributes);
+}
+
+inline void Encode(Encoder& out, const VkImportMemoryFdInfoKHR& s) {
+  out.Scalar(s.handleType);
+  out.Scalar(s.fd);
+}
+
+inline void Encode(Encoder& out, const VkImportMemoryWin32HandleInfoNV& s) {
+  out.Scalar(s.handleType);
+  out.Scalar(s.handle);
+}
+
+inline void Encode(Encoder& out, const VkImportMemoryHostPointerInfoEXT& s) {
+  out.Scalar(s.handleType);
+  out.Scalar(s.pHostPointer);
+}
+
+inline void Encode(Encoder& out, const VkImportMemorySciBufInfoNV& s) {
+  out.Scalar(s.handleType);
+  out.Scalar(s.handle);
+}
+
+inline void Encode(Encoder& out, const VkMemoryDedicatedAllocateInfo& s) {
+  out.Scalar(s.image);
+  out.Scalar(s.buffer);
+}
+
+inline void Encode(Encoder& out, const VkDedicatedAllocationMemoryAllocateInfoNV& s) {
+  out.Scalar(s.image);
+  out.Scalar(s.buffer);
+}
+
+inline void Encode(Encoder& out, const VkMemoryOpaqueCaptureAddressAllocateInfo& s) {
+  out.Scalar(s.opaqueCaptureAddress);
+}
+
+inline void Encode(Encoder& out, const VkExternalMemoryBufferCreateInfo& s) {
+  out.Scalar(s.handleTypes);
+}
+
+inline void Encode(Encoder& out, const VkExternalMemoryImageCreateInfo& s) {
+  out.Scalar(s.handleTypes);
+}
+
+inline void Encode(Encoder& out, const VkExternalMemoryImageCreateInfoNV& s) {
+  out.Scalar(s.handleTypes);
+}
+
+inline void Encode(Encoder& out, const VkPhysicalDeviceExternalMemorySciBufFeaturesNV& s) {
+  out.Scalar(s.sciBufImport);
+  out.Scalar(s.sciBufExport);
+}
+
 inline void Encode(Encoder& out, const StackFrame& s) {
   out.String(s.module);
   out.Scalar(s.offset);
@@ -811,6 +885,92 @@ inline void Encode(Encoder& out, const RecordedBarrier& s) {
   out.Scalar(s.index);
 }
 
+inline void Encode(Encoder& out, const HandleTypeSupport& s) {
+  out.Scalar(s.handleType);
+  out.Scalar(s.features);
+  out.Scalar(s.compatibleHandleTypes);
+}
+
+inline void Encode(Encoder& out, const VkBufferCreateInfo& s) {
+  out.Chain(s.pNext, EncodeChained);
+  out.Scalar(s.flags);
+  out.Scalar(s.size);
+  out.Scalar(s.usage);
+  out.Scalar(s.sharingMode);
+}
+
+inline void Encode(Encoder& out, const VkImageCreateInfo& s) {
+  out.Chain(s.pNext, EncodeChained);
+  out.Scalar(s.flags);
+  out.Scalar(s.imageType);
+  out.Scalar(s.format);
+  Encode(out, s.extent);
+  out.Scalar(s.mipLevels);
+  out.Scalar(s.arrayLayers);
+  out.Scalar(s.samples);
+  out.Scalar(s.tiling);
+  out.Scalar(s.usage);
+  out.Scalar(s.sharingMode);
+  out.Scalar(s.initialLayout);
+}
+
+inline void Encode(Encoder& out, const VkBindBufferMemoryInfo& s) {
+  out.Scalar(s.sType);
+  out.Chain(s.pNext, EncodeChained);
+  out.Scalar(s.buffer);
+  out.Scalar(s.memory);
+  out.Scalar(s.memoryOffset);
+}
+
+inline void Encode(Encoder& out, const VkBindImageMemoryInfo& s) {
+  out.Scalar(s.sType);
+  out.Chain(s.pNext, EncodeChained);
+  out.Scalar(s.image);
+  out.Scalar(s.memory);
+  out.Scalar(s.memoryOffset);
+}
+
+inline void Encode(Encoder& out, const VkMemoryGetFdInfoKHR& s) {
+  out.Scalar(s.sType);
+  out.Chain(s.pNext, EncodeChained);
+  out.Scalar(s.memory);
+  out.Scalar(s.handleType);
+}
+
+inline void Encode(Encoder& out, const VkMemoryFdPropertiesKHR& s) {
+  out.Scalar(s.sType);
+  out.Chain(s.pNext, EncodeChained);
+}
+
+inline void Encode(Encoder& out, const VkMemoryGetWin32HandleInfoKHR& s) {
+  out.Scalar(s.sType);
+  out.Chain(s.pNext, EncodeChained);
+  out.Scalar(s.memory);
+  out.Scalar(s.handleType);
+}
+
+inline void Encode(Encoder& out, const VkMemoryWin32HandlePropertiesKHR& s) {
+  out.Scalar(s.sType);
+  out.Chain(s.pNext, EncodeChained);
+}
+
+inline void Encode(Encoder& out, const VkMemoryHostPointerPropertiesEXT& s) {
+  out.Scalar(s.sType);
+  out.Chain(s.pNext, EncodeChained);
+}
+
+inline void Encode(Encoder& out, const VkMemoryGetSciBufInfoNV& s) {
+  out.Scalar(s.sType);
+  out.Chain(s.pNext, EncodeChained);
+  out.Scalar(s.memory);
+  out.Scalar(s.handleType);
+}
+
+inline void Encode(Encoder& out, const VkMemorySciBufPropertiesNV& s) {
+  out.Scalar(s.sType);
+  out.Chain(s.pNext, EncodeChained);
+}
+
 inline void EncodeChained(Encoder& out, const VkBaseInStructure* entry) {
   switch (entry->sType) {
     case VK_STRUCTURE_TYPE_D3D12_FENCE_SUBMIT_INFO_KHR:
@@ -956,6 +1116,54 @@ inline void EncodeChained(Encoder& out, const VkBaseInStructure* entry) {
       break;
     case VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_SCI_SYNC_2_FEATURES_NV:
       if (auto* s = out.Chained<VkPhysicalDeviceExternalSciSync2FeaturesNV>(entry)) Encode(out, *s);
+      break;
+    case VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO:
+      if (auto* s = out.Chained<VkExportMemoryAllocateInfo>(entry)) Encode(out, *s);
+      break;
+    case VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO_NV:
+      if (auto* s = out.Chained<VkExportMemoryAllocateInfoNV>(entry)) Encode(out, *s);
+      break;
+    case VK_STRUCTURE_TYPE_EXPORT_MEMORY_WIN32_HANDLE_INFO_KHR:
+      if (auto* s = out.Chained<VkExportMemoryWin32HandleInfoKHR>(entry)) Encode(out, *s);
+      break;
+    case VK_STRUCTURE_TYPE_EXPORT_MEMORY_WIN32_HANDLE_INFO_NV:
+      if (auto* s = out.Chained<VkExportMemoryWin32HandleInfoNV>(entry)) Encode(out, *s);
+      break;
+    case VK_STRUCTURE_TYPE_EXPORT_MEMORY_SCI_BUF_INFO_NV:
+      if (auto* s = out.Chained<VkExportMemorySciBufInfoNV>(entry)) Encode(out, *s);
+      break;
+    case VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR:
+      if (auto* s = out.Chained<VkImportMemoryFdInfoKHR>(entry)) Encode(out, *s);
+      break;
+    case VK_STRUCTURE_TYPE_IMPORT_MEMORY_WIN32_HANDLE_INFO_NV:
+      if (auto* s = out.Chained<VkImportMemoryWin32HandleInfoNV>(entry)) Encode(out, *s);
+      break;
+    case VK_STRUCTURE_TYPE_IMPORT_MEMORY_HOST_POINTER_INFO_EXT:
+      if (auto* s = out.Chained<VkImportMemoryHostPointerInfoEXT>(entry)) Encode(out, *s);
+      break;
+    case VK_STRUCTURE_TYPE_IMPORT_MEMORY_SCI_BUF_INFO_NV:
+      if (auto* s = out.Chained<VkImportMemorySciBufInfoNV>(entry)) Encode(out, *s);
+      break;
+    case VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO:
+      if (auto* s = out.Chained<VkMemoryDedicatedAllocateInfo>(entry)) Encode(out, *s);
+      break;
+    case VK_STRUCTURE_TYPE_DEDICATED_ALLOCATION_MEMORY_ALLOCATE_INFO_NV:
+      if (auto* s = out.Chained<VkDedicatedAllocationMemoryAllocateInfoNV>(entry)) Encode(out, *s);
+      break;
+    case VK_STRUCTURE_TYPE_MEMORY_OPAQUE_CAPTURE_ADDRESS_ALLOCATE_INFO:
+      if (auto* s = out.Chained<VkMemoryOpaqueCaptureAddressAllocateInfo>(entry)) Encode(out, *s);
+      break;
+    case VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_BUFFER_CREATE_INFO:
+      if (auto* s = out.Chained<VkExternalMemoryBufferCreateInfo>(entry)) Encode(out, *s);
+      break;
+    case VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_IMAGE_CREATE_INFO:
+      if (auto* s = out.Chained<VkExternalMemoryImageCreateInfo>(entry)) Encode(out, *s);
+      break;
+    case VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_IMAGE_CREATE_INFO_NV:
+      if (auto* s = out.Chained<VkExternalMemoryImageCreateInfoNV>(entry)) Encode(out, *s);
+      break;
+    case VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_MEMORY_SCI_BUF_FEATURES_NV:
+      if (auto* s = out.Chained<VkPhysicalDeviceExternalMemorySciBufFeaturesNV>(entry)) Encode(out, *s);
       break;
     default:
       out.Opaque(entry);
@@ -2118,8 +2326,270 @@ struct headerRefused {
     out.Scalar(newestKnown);
   }
 };
+struct resourceSupport {
+  static constexpr uint16_t kId = 105;
+  static void Arguments([[maybe_unused]] Encoder& out, uint32_t typeCount, const HandleTypeSupport* types) {
+    out.Scalar(typeCount);
+    for (uint32_t i = 0, n = out.Array(types, typeCount); i < n; ++i) Encode(out, types[i]);
+  }
+};
+struct resourceSize {
+  static constexpr uint16_t kId = 106;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t size) {
+    out.Scalar(size);
+  }
+};
+struct importableTypes {
+  static constexpr uint16_t kId = 107;
+  static void Arguments([[maybe_unused]] Encoder& out, uint32_t memoryTypeBits) {
+    out.Scalar(memoryTypeBits);
+  }
+};
+struct hostPointerFacts {
+  static constexpr uint16_t kId = 108;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t alignment, VkBool32 mapped) {
+    out.Scalar(alignment);
+    out.Scalar(mapped);
+  }
+};
+struct exportedMemory {
+  static constexpr uint16_t kId = 109;
+  static void Arguments([[maybe_unused]] Encoder& out, VkDeviceMemory memory, uint64_t value, VkBool32 freed) {
+    out.Scalar(memory);
+    out.Scalar(value);
+    out.Scalar(freed);
+  }
+};
+struct vkCreateBuffer {
+  static constexpr uint16_t kId = 110;
+  static constexpr const char* kName = "vkCreateBuffer";
+  using Canonical = vkCreateBuffer;
+  using Pfn = PFN_vkCreateBuffer;
+  static void Arguments(Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] const VkBufferCreateInfo* pCreateInfo, [[maybe_unused]] const VkAllocationCallbacks* pAllocator, [[maybe_unused]] VkBuffer* pBuffer) {
+    out.Scalar(device);
+    if (out.Pointer(pCreateInfo)) Encode(out, *pCreateInfo);
+    if (out.Pointer(pAllocator)) Encode(out, *pAllocator);
+    out.Pointer(pBuffer);
+  }
+  static void Outputs([[maybe_unused]] Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] const VkBufferCreateInfo* pCreateInfo, [[maybe_unused]] const VkAllocationCallbacks* pAllocator, [[maybe_unused]] VkBuffer* pBuffer) {
+    out.Scalars(pBuffer, 1);
+  }
+};
+struct vkDestroyBuffer {
+  static constexpr uint16_t kId = 111;
+  static constexpr const char* kName = "vkDestroyBuffer";
+  using Canonical = vkDestroyBuffer;
+  using Pfn = PFN_vkDestroyBuffer;
+  static void Arguments(Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] VkBuffer buffer, [[maybe_unused]] const VkAllocationCallbacks* pAllocator) {
+    out.Scalar(device);
+    out.Scalar(buffer);
+    if (out.Pointer(pAllocator)) Encode(out, *pAllocator);
+  }
+  static void Outputs([[maybe_unused]] Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] VkBuffer buffer, [[maybe_unused]] const VkAllocationCallbacks* pAllocator) {
+  }
+};
+struct vkCreateImage {
+  static constexpr uint16_t kId = 112;
+  static constexpr const char* kName = "vkCreateImage";
+  using Canonical = vkCreateImage;
+  using Pfn = PFN_vkCreateImage;
+  static void Arguments(Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] const VkImageCreateInfo* pCreateInfo, [[maybe_unused]] const VkAllocationCallbacks* pAllocator, [[maybe_unused]] VkImage* pImage) {
+    out.Scalar(device);
+    if (out.Pointer(pCreateInfo)) Encode(out, *pCreateInfo);
+    if (out.Pointer(pAllocator)) Encode(out, *pAllocator);
+    out.Pointer(pImage);
+  }
+  static void Outputs([[maybe_unused]] Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] const VkImageCreateInfo* pCreateInfo, [[maybe_unused]] const VkAllocationCallbacks* pAllocator, [[maybe_unused]] VkImage* pImage) {
+    out.Scalars(pImage, 1);
+  }
+};
+struct vkDestroyImage {
+  static constexpr uint16_t kId = 113;
+  static constexpr const char* kName = "vkDestroyImage";
+  using Canonical = vkDestroyImage;
+  using Pfn = PFN_vkDestroyImage;
+  static void Arguments(Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] VkImage image, [[maybe_unused]] const VkAllocationCallbacks* pAllocator) {
+    out.Scalar(device);
+    out.Scalar(image);
+    if (out.Pointer(pAllocator)) Encode(out, *pAllocator);
+  }
+  static void Outputs([[maybe_unused]] Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] VkImage image, [[maybe_unused]] const VkAllocationCallbacks* pAllocator) {
+  }
+};
+struct vkBindBufferMemory {
+  static constexpr uint16_t kId = 114;
+  static constexpr const char* kName = "vkBindBufferMemory";
+  using Canonical = vkBindBufferMemory;
+  using Pfn = PFN_vkBindBufferMemory;
+  static void Arguments(Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] VkBuffer buffer, [[maybe_unused]] VkDeviceMemory memory, [[maybe_unused]] VkDeviceSize memoryOffset) {
+    out.Scalar(device);
+    out.Scalar(buffer);
+    out.Scalar(memory);
+    out.Scalar(memoryOffset);
+  }
+  static void Outputs([[maybe_unused]] Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] VkBuffer buffer, [[maybe_unused]] VkDeviceMemory memory, [[maybe_unused]] VkDeviceSize memoryOffset) {
+  }
+};
+struct vkBindBufferMemory2 {
+  static constexpr uint16_t kId = 115;
+  static constexpr const char* kName = "vkBindBufferMemory2";
+  using Canonical = vkBindBufferMemory2;
+  using Pfn = PFN_vkBindBufferMemory2;
+  static void Arguments(Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] uint32_t bindInfoCount, [[maybe_unused]] const VkBindBufferMemoryInfo* pBindInfos) {
+    out.Scalar(device);
+    out.Scalar(bindInfoCount);
+    for (uint32_t i = 0, n = out.Array(pBindInfos, bindInfoCount); i < n; ++i) Encode(out, pBindInfos[i]);
+  }
+  static void Outputs([[maybe_unused]] Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] uint32_t bindInfoCount, [[maybe_unused]] const VkBindBufferMemoryInfo* pBindInfos) {
+  }
+};
+struct vkBindBufferMemory2KHR : vkBindBufferMemory2 {
+  static constexpr uint16_t kId = 116;
+  static constexpr const char* kName = "vkBindBufferMemory2KHR";
+};
+struct vkBindImageMemory {
+  static constexpr uint16_t kId = 117;
+  static constexpr const char* kName = "vkBindImageMemory";
+  using Canonical = vkBindImageMemory;
+  using Pfn = PFN_vkBindImageMemory;
+  static void Arguments(Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] VkImage image, [[maybe_unused]] VkDeviceMemory memory, [[maybe_unused]] VkDeviceSize memoryOffset) {
+    out.Scalar(device);
+    out.Scalar(image);
+    out.Scalar(memory);
+    out.Scalar(memoryOffset);
+  }
+  static void Outputs([[maybe_unused]] Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] VkImage image, [[maybe_unused]] VkDeviceMemory memory, [[maybe_unused]] VkDeviceSize memoryOffset) {
+  }
+};
+struct vkBindImageMemory2 {
+  static constexpr uint16_t kId = 118;
+  static constexpr const char* kName = "vkBindImageMemory2";
+  using Canonical = vkBindImageMemory2;
+  using Pfn = PFN_vkBindImageMemory2;
+  static void Arguments(Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] uint32_t bindInfoCount, [[maybe_unused]] const VkBindImageMemoryInfo* pBindInfos) {
+    out.Scalar(device);
+    out.Scalar(bindInfoCount);
+    for (uint32_t i = 0, n = out.Array(pBindInfos, bindInfoCount); i < n; ++i) Encode(out, pBindInfos[i]);
+  }
+  static void Outputs([[maybe_unused]] Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] uint32_t bindInfoCount, [[maybe_unused]] const VkBindImageMemoryInfo* pBindInfos) {
+  }
+};
+struct vkBindImageMemory2KHR : vkBindImageMemory2 {
+  static constexpr uint16_t kId = 119;
+  static constexpr const char* kName = "vkBindImageMemory2KHR";
+};
+struct vkGetMemoryFdKHR {
+  static constexpr uint16_t kId = 120;
+  static constexpr const char* kName = "vkGetMemoryFdKHR";
+  using Canonical = vkGetMemoryFdKHR;
+  using Pfn = PFN_vkGetMemoryFdKHR;
+  static void Arguments(Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] const VkMemoryGetFdInfoKHR* pGetFdInfo, [[maybe_unused]] int* pFd) {
+    out.Scalar(device);
+    if (out.Pointer(pGetFdInfo)) Encode(out, *pGetFdInfo);
+    out.Pointer(pFd);
+  }
+  static void Outputs([[maybe_unused]] Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] const VkMemoryGetFdInfoKHR* pGetFdInfo, [[maybe_unused]] int* pFd) {
+    out.Scalars(pFd, 1);
+  }
+};
+struct vkGetMemoryFdPropertiesKHR {
+  static constexpr uint16_t kId = 121;
+  static constexpr const char* kName = "vkGetMemoryFdPropertiesKHR";
+  using Canonical = vkGetMemoryFdPropertiesKHR;
+  using Pfn = PFN_vkGetMemoryFdPropertiesKHR;
+  static void Arguments(Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] VkExternalMemoryHandleTypeFlagBits handleType, [[maybe_unused]] int fd, [[maybe_unused]] VkMemoryFdPropertiesKHR* pMemoryFdProperties) {
+    out.Scalar(device);
+    out.Scalar(handleType);
+    out.Scalar(fd);
+    if (out.Pointer(pMemoryFdProperties)) Encode(out, *pMemoryFdProperties);
+  }
+  static void Outputs([[maybe_unused]] Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] VkExternalMemoryHandleTypeFlagBits handleType, [[maybe_unused]] int fd, [[maybe_unused]] VkMemoryFdPropertiesKHR* pMemoryFdProperties) {
+  }
+};
+struct vkGetMemoryWin32HandleKHR {
+  static constexpr uint16_t kId = 122;
+  static constexpr const char* kName = "vkGetMemoryWin32HandleKHR";
+  using Canonical = vkGetMemoryWin32HandleKHR;
+  using Pfn = PFN_vkGetMemoryWin32HandleKHR;
+  static void Arguments(Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] const VkMemoryGetWin32HandleInfoKHR* pGetWin32HandleInfo, [[maybe_unused]] HANDLE* pHandle) {
+    out.Scalar(device);
+    if (out.Pointer(pGetWin32HandleInfo)) Encode(out, *pGetWin32HandleInfo);
+    out.Pointer(pHandle);
+  }
+  static void Outputs([[maybe_unused]] Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] const VkMemoryGetWin32HandleInfoKHR* pGetWin32HandleInfo, [[maybe_unused]] HANDLE* pHandle) {
+    out.Scalars(pHandle, 1);
+  }
+};
+struct vkGetMemoryWin32HandlePropertiesKHR {
+  static constexpr uint16_t kId = 123;
+  static constexpr const char* kName = "vkGetMemoryWin32HandlePropertiesKHR";
+  using Canonical = vkGetMemoryWin32HandlePropertiesKHR;
+  using Pfn = PFN_vkGetMemoryWin32HandlePropertiesKHR;
+  static void Arguments(Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] VkExternalMemoryHandleTypeFlagBits handleType, [[maybe_unused]] HANDLE handle, [[maybe_unused]] VkMemoryWin32HandlePropertiesKHR* pMemoryWin32HandleProperties) {
+    out.Scalar(device);
+    out.Scalar(handleType);
+    out.Scalar(handle);
+    if (out.Pointer(pMemoryWin32HandleProperties)) Encode(out, *pMemoryWin32HandleProperties);
+  }
+  static void Outputs([[maybe_unused]] Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] VkExternalMemoryHandleTypeFlagBits handleType, [[maybe_unused]] HANDLE handle, [[maybe_unused]] VkMemoryWin32HandlePropertiesKHR* pMemoryWin32HandleProperties) {
+  }
+};
+struct vkGetMemoryHostPointerPropertiesEXT {
+  static constexpr uint16_t kId = 124;
+  static constexpr const char* kName = "vkGetMemoryHostPointerPropertiesEXT";
+  using Canonical = vkGetMemoryHostPointerPropertiesEXT;
+  using Pfn = PFN_vkGetMemoryHostPointerPropertiesEXT;
+  static void Arguments(Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] VkExternalMemoryHandleTypeFlagBits handleType, [[maybe_unused]] const void* pHostPointer, [[maybe_unused]] VkMemoryHostPointerPropertiesEXT* pMemoryHostPointerProperties) {
+    out.Scalar(device);
+    out.Scalar(handleType);
+    out.Scalar(pHostPointer);
+    if (out.Pointer(pMemoryHostPointerProperties)) Encode(out, *pMemoryHostPointerProperties);
+  }
+  static void Outputs([[maybe_unused]] Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] VkExternalMemoryHandleTypeFlagBits handleType, [[maybe_unused]] const void* pHostPointer, [[maybe_unused]] VkMemoryHostPointerPropertiesEXT* pMemoryHostPointerProperties) {
+  }
+};
+struct vkGetMemorySciBufNV {
+  static constexpr uint16_t kId = 125;
+  static constexpr const char* kName = "vkGetMemorySciBufNV";
+  using Canonical = vkGetMemorySciBufNV;
+  using Pfn = PFN_vkGetMemorySciBufNV;
+  static void Arguments(Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] const VkMemoryGetSciBufInfoNV* pGetSciBufInfo, [[maybe_unused]] NvSciBufObj* pHandle) {
+    out.Scalar(device);
+    if (out.Pointer(pGetSciBufInfo)) Encode(out, *pGetSciBufInfo);
+    out.Pointer(pHandle);
+  }
+  static void Outputs([[maybe_unused]] Encoder& out, [[maybe_unused]] VkDevice device, [[maybe_unused]] const VkMemoryGetSciBufInfoNV* pGetSciBufInfo, [[maybe_unused]] NvSciBufObj* pHandle) {
+    out.Scalars(pHandle, 1);
+  }
+};
+struct vkGetPhysicalDeviceSciBufAttributesNV {
+  static constexpr uint16_t kId = 126;
+  static constexpr const char* kName = "vkGetPhysicalDeviceSciBufAttributesNV";
+  using Canonical = vkGetPhysicalDeviceSciBufAttributesNV;
+  using Pfn = PFN_vkGetPhysicalDeviceSciBufAttributesNV;
+  static void Arguments(Encoder& out, [[maybe_unused]] VkPhysicalDevice physicalDevice, [[maybe_unused]] NvSciBufAttrList pAttributes) {
+    out.Scalar(physicalDevice);
+    out.Scalar(pAttributes);
+  }
+  static void Outputs([[maybe_unused]] Encoder& out, [[maybe_unused]] VkPhysicalDevice physicalDevice, [[maybe_unused]] NvSciBufAttrList pAttributes) {
+  }
+};
+struct vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV {
+  static constexpr uint16_t kId = 127;
+  static constexpr const char* kName = "vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV";
+  using Canonical = vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV;
+  using Pfn = PFN_vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV;
+  static void Arguments(Encoder& out, [[maybe_unused]] VkPhysicalDevice physicalDevice, [[maybe_unused]] VkExternalMemoryHandleTypeFlagBits handleType, [[maybe_unused]] NvSciBufObj handle, [[maybe_unused]] VkMemorySciBufPropertiesNV* pMemorySciBufProperties) {
+    out.Scalar(physicalDevice);
+    out.Scalar(handleType);
+    out.Scalar(handle);
+    if (out.Pointer(pMemorySciBufProperties)) Encode(out, *pMemorySciBufProperties);
+  }
+  static void Outputs([[maybe_unused]] Encoder& out, [[maybe_unused]] VkPhysicalDevice physicalDevice, [[maybe_unused]] VkExternalMemoryHandleTypeFlagBits handleType, [[maybe_unused]] NvSciBufObj handle, [[maybe_unused]] VkMemorySciBufPropertiesNV* pMemorySciBufProperties) {
+  }
+};
 
-inline constexpr size_t kCount = 105;
+inline constexpr size_t kCount = 128;
 
 template <typename... Command>
 struct List {};
@@ -2191,6 +2661,24 @@ using Commands = List<
     vkQueueEndDebugUtilsLabelEXT,
     vkQueueInsertDebugUtilsLabelEXT,
     vkLatencySleepLegacyNV,
-    vkEndCommandBuffer>;
+    vkEndCommandBuffer,
+    vkCreateBuffer,
+    vkDestroyBuffer,
+    vkCreateImage,
+    vkDestroyImage,
+    vkBindBufferMemory,
+    vkBindBufferMemory2,
+    vkBindBufferMemory2KHR,
+    vkBindImageMemory,
+    vkBindImageMemory2,
+    vkBindImageMemory2KHR,
+    vkGetMemoryFdKHR,
+    vkGetMemoryFdPropertiesKHR,
+    vkGetMemoryWin32HandleKHR,
+    vkGetMemoryWin32HandlePropertiesKHR,
+    vkGetMemoryHostPointerPropertiesEXT,
+    vkGetMemorySciBufNV,
+    vkGetPhysicalDeviceSciBufAttributesNV,
+    vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV>;
 
 }  // namespace interlock::record

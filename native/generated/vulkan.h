@@ -2752,6 +2752,113 @@ struct VkPhysicalDeviceExternalSciSync2FeaturesNV {
   VkBool32 sciSyncImport;
   VkBool32 sciSyncExport;
 };
+using VkExternalMemoryHandleTypeFlags = VkFlags;
+using VkExternalMemoryHandleTypeFlagsKHR = VkExternalMemoryHandleTypeFlags;
+struct VkExportMemoryAllocateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkExternalMemoryHandleTypeFlags handleTypes;
+};
+using VkExportMemoryAllocateInfoKHR = VkExportMemoryAllocateInfo;
+enum VkExternalMemoryHandleTypeFlagBitsNV : uint32_t {
+  VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_WIN32_BIT_NV = 1,
+  VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_WIN32_KMT_BIT_NV = 2,
+  VK_EXTERNAL_MEMORY_HANDLE_TYPE_D3D11_IMAGE_BIT_NV = 4,
+  VK_EXTERNAL_MEMORY_HANDLE_TYPE_D3D11_IMAGE_KMT_BIT_NV = 8,
+};
+using VkExternalMemoryHandleTypeFlagsNV = VkFlags;
+struct VkExportMemoryAllocateInfoNV {
+  VkStructureType sType;
+  const void* pNext;
+  VkExternalMemoryHandleTypeFlagsNV handleTypes;
+};
+struct VkExportMemoryWin32HandleInfoKHR {
+  VkStructureType sType;
+  const void* pNext;
+  const SECURITY_ATTRIBUTES* pAttributes;
+  DWORD dwAccess;
+  LPCWSTR name;
+};
+struct VkExportMemoryWin32HandleInfoNV {
+  VkStructureType sType;
+  const void* pNext;
+  const SECURITY_ATTRIBUTES* pAttributes;
+  DWORD dwAccess;
+};
+struct VkExportMemorySciBufInfoNV {
+  VkStructureType sType;
+  const void* pNext;
+  NvSciBufAttrList pAttributes;
+};
+struct VkImportMemoryFdInfoKHR {
+  VkStructureType sType;
+  const void* pNext;
+  VkExternalMemoryHandleTypeFlagBits handleType;
+  int fd;
+};
+struct VkImportMemoryWin32HandleInfoNV {
+  VkStructureType sType;
+  const void* pNext;
+  VkExternalMemoryHandleTypeFlagsNV handleType;
+  HANDLE handle;
+};
+struct VkImportMemoryHostPointerInfoEXT {
+  VkStructureType sType;
+  const void* pNext;
+  VkExternalMemoryHandleTypeFlagBits handleType;
+  void* pHostPointer;
+};
+struct VkImportMemorySciBufInfoNV {
+  VkStructureType sType;
+  const void* pNext;
+  VkExternalMemoryHandleTypeFlagBits handleType;
+  NvSciBufObj handle;
+};
+using VkImage = struct VkImage_T*;
+using VkBuffer = struct VkBuffer_T*;
+struct VkMemoryDedicatedAllocateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkImage image;
+  VkBuffer buffer;
+};
+using VkMemoryDedicatedAllocateInfoKHR = VkMemoryDedicatedAllocateInfo;
+struct VkDedicatedAllocationMemoryAllocateInfoNV {
+  VkStructureType sType;
+  const void* pNext;
+  VkImage image;
+  VkBuffer buffer;
+};
+struct VkMemoryOpaqueCaptureAddressAllocateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  uint64_t opaqueCaptureAddress;
+};
+using VkMemoryOpaqueCaptureAddressAllocateInfoKHR = VkMemoryOpaqueCaptureAddressAllocateInfo;
+struct VkExternalMemoryBufferCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkExternalMemoryHandleTypeFlags handleTypes;
+};
+using VkExternalMemoryBufferCreateInfoKHR = VkExternalMemoryBufferCreateInfo;
+struct VkExternalMemoryImageCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkExternalMemoryHandleTypeFlags handleTypes;
+};
+using VkExternalMemoryImageCreateInfoKHR = VkExternalMemoryImageCreateInfo;
+struct VkExternalMemoryImageCreateInfoNV {
+  VkStructureType sType;
+  const void* pNext;
+  VkExternalMemoryHandleTypeFlagsNV handleTypes;
+};
+struct VkPhysicalDeviceExternalMemorySciBufFeaturesNV {
+  VkStructureType sType;
+  void* pNext;
+  VkBool32 sciBufImport;
+  VkBool32 sciBufExport;
+};
+using VkPhysicalDeviceExternalSciBufFeaturesNV = VkPhysicalDeviceExternalMemorySciBufFeaturesNV;
 struct StackFrame {
   const char* module;
   uint64_t offset;
@@ -2828,11 +2935,15 @@ enum HandleRole : int32_t {
   HANDLE_IMPORTED = 0,
   HANDLE_EXPORTED = 1,
   HANDLE_DECLARED = 2,
+  HANDLE_QUERIED = 3,
+  HANDLE_REFUSED = 4,
 };
 enum HandleKind : int32_t {
   HANDLE_OPAQUE_FD = 0,
   HANDLE_SYNC_FD = 1,
   HANDLE_NT = 2,
+  HANDLE_MEMORY_FD = 3,
+  HANDLE_MEMORY_NT = 4,
 };
 enum HandleState : int32_t {
   HANDLE_UNKNOWN = 0,
@@ -2995,7 +3106,6 @@ struct VkSubmitInfo2 {
   const VkSemaphoreSubmitInfo* pSignalSemaphoreInfos;
 };
 using VkSubmitInfo2KHR = VkSubmitInfo2;
-using VkBuffer = struct VkBuffer_T*;
 enum VkSparseMemoryBindFlagBits : uint32_t {
   VK_SPARSE_MEMORY_BIND_METADATA_BIT = 1,
 };
@@ -3012,7 +3122,6 @@ struct VkSparseBufferMemoryBindInfo {
   uint32_t bindCount;
   const VkSparseMemoryBind* pBinds;
 };
-using VkImage = struct VkImage_T*;
 struct VkSparseImageOpaqueMemoryBindInfo {
   VkImage image;
   uint32_t bindCount;
@@ -3949,6 +4058,200 @@ struct RecordedBarrier {
   VkImageLayout newLayout;
   uint32_t index;
 };
+enum VkExternalMemoryFeatureFlagBits : uint32_t {
+  VK_EXTERNAL_MEMORY_FEATURE_DEDICATED_ONLY_BIT = 1,
+  VK_EXTERNAL_MEMORY_FEATURE_DEDICATED_ONLY_BIT_KHR = 1,
+  VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT = 2,
+  VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT_KHR = 2,
+  VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT = 4,
+  VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT_KHR = 4,
+};
+using VkExternalMemoryFeatureFlagBitsKHR = VkExternalMemoryFeatureFlagBits;
+using VkExternalMemoryFeatureFlags = VkFlags;
+using VkExternalMemoryFeatureFlagsKHR = VkExternalMemoryFeatureFlags;
+struct HandleTypeSupport {
+  VkExternalMemoryHandleTypeFlagBits handleType;
+  VkExternalMemoryFeatureFlags features;
+  VkExternalMemoryHandleTypeFlags compatibleHandleTypes;
+};
+enum VkBufferCreateFlagBits : uint32_t {
+  VK_BUFFER_CREATE_SPARSE_BINDING_BIT = 1,
+  VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT = 2,
+  VK_BUFFER_CREATE_SPARSE_ALIASED_BIT = 4,
+  VK_BUFFER_CREATE_PROTECTED_BIT = 8,
+  VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT = 16,
+  VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT_EXT = 16,
+  VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT_KHR = 16,
+  VK_BUFFER_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT = 32,
+  VK_BUFFER_CREATE_VIDEO_PROFILE_INDEPENDENT_BIT_KHR = 64,
+};
+using VkBufferCreateFlags = VkFlags;
+enum VkBufferUsageFlagBits : uint32_t {
+  VK_BUFFER_USAGE_TRANSFER_SRC_BIT = 1,
+  VK_BUFFER_USAGE_TRANSFER_DST_BIT = 2,
+  VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT = 4,
+  VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT = 8,
+  VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT = 16,
+  VK_BUFFER_USAGE_STORAGE_BUFFER_BIT = 32,
+  VK_BUFFER_USAGE_INDEX_BUFFER_BIT = 64,
+  VK_BUFFER_USAGE_VERTEX_BUFFER_BIT = 128,
+  VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT = 256,
+  VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT = 131072,
+  VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT_EXT = 131072,
+  VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT_KHR = 131072,
+  VK_BUFFER_USAGE_VIDEO_DECODE_SRC_BIT_KHR = 8192,
+  VK_BUFFER_USAGE_VIDEO_DECODE_DST_BIT_KHR = 16384,
+  VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT = 2048,
+  VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_COUNTER_BUFFER_BIT_EXT = 4096,
+  VK_BUFFER_USAGE_CONDITIONAL_RENDERING_BIT_EXT = 512,
+  VK_BUFFER_USAGE_EXECUTION_GRAPH_SCRATCH_BIT_AMDX = 33554432,
+  VK_BUFFER_USAGE_DESCRIPTOR_HEAP_BIT_EXT = 268435456,
+  VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_BUILD_INPUT_READ_ONLY_BIT_KHR = 524288,
+  VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_STORAGE_BIT_KHR = 1048576,
+  VK_BUFFER_USAGE_SHADER_BINDING_TABLE_BIT_KHR = 1024,
+  VK_BUFFER_USAGE_RAY_TRACING_BIT_NV = 1024,
+  VK_BUFFER_USAGE_VIDEO_ENCODE_DST_BIT_KHR = 32768,
+  VK_BUFFER_USAGE_VIDEO_ENCODE_SRC_BIT_KHR = 65536,
+  VK_BUFFER_USAGE_SAMPLER_DESCRIPTOR_BUFFER_BIT_EXT = 2097152,
+  VK_BUFFER_USAGE_RESOURCE_DESCRIPTOR_BUFFER_BIT_EXT = 4194304,
+  VK_BUFFER_USAGE_PUSH_DESCRIPTORS_DESCRIPTOR_BUFFER_BIT_EXT = 67108864,
+  VK_BUFFER_USAGE_MICROMAP_BUILD_INPUT_READ_ONLY_BIT_EXT = 8388608,
+  VK_BUFFER_USAGE_MICROMAP_STORAGE_BIT_EXT = 16777216,
+  VK_BUFFER_USAGE_TILE_MEMORY_BIT_QCOM = 134217728,
+};
+using VkBufferUsageFlags = VkFlags;
+struct VkBufferCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkBufferCreateFlags flags;
+  VkDeviceSize size;
+  VkBufferUsageFlags usage;
+  VkSharingMode sharingMode;
+  uint32_t queueFamilyIndexCount;
+  const uint32_t* pQueueFamilyIndices;
+};
+enum VkImageCreateFlagBits : uint32_t {
+  VK_IMAGE_CREATE_SPARSE_BINDING_BIT = 1,
+  VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT = 2,
+  VK_IMAGE_CREATE_SPARSE_ALIASED_BIT = 4,
+  VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT = 8,
+  VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT = 16,
+  VK_IMAGE_CREATE_ALIAS_BIT = 1024,
+  VK_IMAGE_CREATE_ALIAS_BIT_KHR = 1024,
+  VK_IMAGE_CREATE_SPLIT_INSTANCE_BIND_REGIONS_BIT = 64,
+  VK_IMAGE_CREATE_SPLIT_INSTANCE_BIND_REGIONS_BIT_KHR = 64,
+  VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT = 32,
+  VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT_KHR = 32,
+  VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT = 128,
+  VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT_KHR = 128,
+  VK_IMAGE_CREATE_EXTENDED_USAGE_BIT = 256,
+  VK_IMAGE_CREATE_EXTENDED_USAGE_BIT_KHR = 256,
+  VK_IMAGE_CREATE_PROTECTED_BIT = 2048,
+  VK_IMAGE_CREATE_DISJOINT_BIT = 512,
+  VK_IMAGE_CREATE_DISJOINT_BIT_KHR = 512,
+  VK_IMAGE_CREATE_CORNER_SAMPLED_BIT_NV = 8192,
+  VK_IMAGE_CREATE_DESCRIPTOR_HEAP_CAPTURE_REPLAY_BIT_EXT = 65536,
+  VK_IMAGE_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT = 65536,
+  VK_IMAGE_CREATE_SAMPLE_LOCATIONS_COMPATIBLE_DEPTH_BIT_EXT = 4096,
+  VK_IMAGE_CREATE_SUBSAMPLED_BIT_EXT = 16384,
+  VK_IMAGE_CREATE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_BIT_EXT = 262144,
+  VK_IMAGE_CREATE_2D_VIEW_COMPATIBLE_BIT_EXT = 131072,
+  VK_IMAGE_CREATE_VIDEO_PROFILE_INDEPENDENT_BIT_KHR = 1048576,
+  VK_IMAGE_CREATE_FRAGMENT_DENSITY_MAP_OFFSET_BIT_EXT = 32768,
+  VK_IMAGE_CREATE_FRAGMENT_DENSITY_MAP_OFFSET_BIT_QCOM = 32768,
+  VK_IMAGE_CREATE_ALIAS_SINGLE_LAYER_DESCRIPTOR_BIT_KHR = 4194304,
+};
+using VkImageCreateFlags = VkFlags;
+enum VkImageType : int32_t {
+  VK_IMAGE_TYPE_1D = 0,
+  VK_IMAGE_TYPE_2D = 1,
+  VK_IMAGE_TYPE_3D = 2,
+};
+enum VkSampleCountFlagBits : uint32_t {
+  VK_SAMPLE_COUNT_1_BIT = 1,
+  VK_SAMPLE_COUNT_2_BIT = 2,
+  VK_SAMPLE_COUNT_4_BIT = 4,
+  VK_SAMPLE_COUNT_8_BIT = 8,
+  VK_SAMPLE_COUNT_16_BIT = 16,
+  VK_SAMPLE_COUNT_32_BIT = 32,
+  VK_SAMPLE_COUNT_64_BIT = 64,
+};
+enum VkImageTiling : int32_t {
+  VK_IMAGE_TILING_OPTIMAL = 0,
+  VK_IMAGE_TILING_LINEAR = 1,
+  VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT = 1000158000,
+};
+struct VkImageCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkImageCreateFlags flags;
+  VkImageType imageType;
+  VkFormat format;
+  VkExtent3D extent;
+  uint32_t mipLevels;
+  uint32_t arrayLayers;
+  VkSampleCountFlagBits samples;
+  VkImageTiling tiling;
+  VkImageUsageFlags usage;
+  VkSharingMode sharingMode;
+  uint32_t queueFamilyIndexCount;
+  const uint32_t* pQueueFamilyIndices;
+  VkImageLayout initialLayout;
+};
+struct VkBindBufferMemoryInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkBuffer buffer;
+  VkDeviceMemory memory;
+  VkDeviceSize memoryOffset;
+};
+using VkBindBufferMemoryInfoKHR = VkBindBufferMemoryInfo;
+struct VkBindImageMemoryInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkImage image;
+  VkDeviceMemory memory;
+  VkDeviceSize memoryOffset;
+};
+using VkBindImageMemoryInfoKHR = VkBindImageMemoryInfo;
+struct VkMemoryGetFdInfoKHR {
+  VkStructureType sType;
+  const void* pNext;
+  VkDeviceMemory memory;
+  VkExternalMemoryHandleTypeFlagBits handleType;
+};
+struct VkMemoryFdPropertiesKHR {
+  VkStructureType sType;
+  void* pNext;
+  uint32_t memoryTypeBits;
+};
+struct VkMemoryGetWin32HandleInfoKHR {
+  VkStructureType sType;
+  const void* pNext;
+  VkDeviceMemory memory;
+  VkExternalMemoryHandleTypeFlagBits handleType;
+};
+struct VkMemoryWin32HandlePropertiesKHR {
+  VkStructureType sType;
+  void* pNext;
+  uint32_t memoryTypeBits;
+};
+struct VkMemoryHostPointerPropertiesEXT {
+  VkStructureType sType;
+  void* pNext;
+  uint32_t memoryTypeBits;
+};
+struct VkMemoryGetSciBufInfoNV {
+  VkStructureType sType;
+  const void* pNext;
+  VkDeviceMemory memory;
+  VkExternalMemoryHandleTypeFlagBits handleType;
+};
+struct VkMemorySciBufPropertiesNV {
+  VkStructureType sType;
+  const void* pNext;
+  uint32_t memoryTypeBits;
+};
 struct VkExtensionProperties {
   char extensionName[VK_MAX_EXTENSION_NAME_SIZE];
   uint32_t specVersion;
@@ -3973,15 +4276,6 @@ enum VkPhysicalDeviceType : int32_t {
   VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU = 2,
   VK_PHYSICAL_DEVICE_TYPE_VIRTUAL_GPU = 3,
   VK_PHYSICAL_DEVICE_TYPE_CPU = 4,
-};
-enum VkSampleCountFlagBits : uint32_t {
-  VK_SAMPLE_COUNT_1_BIT = 1,
-  VK_SAMPLE_COUNT_2_BIT = 2,
-  VK_SAMPLE_COUNT_4_BIT = 4,
-  VK_SAMPLE_COUNT_8_BIT = 8,
-  VK_SAMPLE_COUNT_16_BIT = 16,
-  VK_SAMPLE_COUNT_32_BIT = 32,
-  VK_SAMPLE_COUNT_64_BIT = 64,
 };
 using VkSampleCountFlags = VkFlags;
 struct VkPhysicalDeviceLimits {
@@ -4224,48 +4518,6 @@ struct VkFormatProperties {
   VkFormatFeatureFlags optimalTilingFeatures;
   VkFormatFeatureFlags bufferFeatures;
 };
-enum VkImageType : int32_t {
-  VK_IMAGE_TYPE_1D = 0,
-  VK_IMAGE_TYPE_2D = 1,
-  VK_IMAGE_TYPE_3D = 2,
-};
-enum VkImageTiling : int32_t {
-  VK_IMAGE_TILING_OPTIMAL = 0,
-  VK_IMAGE_TILING_LINEAR = 1,
-  VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT = 1000158000,
-};
-enum VkImageCreateFlagBits : uint32_t {
-  VK_IMAGE_CREATE_SPARSE_BINDING_BIT = 1,
-  VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT = 2,
-  VK_IMAGE_CREATE_SPARSE_ALIASED_BIT = 4,
-  VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT = 8,
-  VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT = 16,
-  VK_IMAGE_CREATE_ALIAS_BIT = 1024,
-  VK_IMAGE_CREATE_ALIAS_BIT_KHR = 1024,
-  VK_IMAGE_CREATE_SPLIT_INSTANCE_BIND_REGIONS_BIT = 64,
-  VK_IMAGE_CREATE_SPLIT_INSTANCE_BIND_REGIONS_BIT_KHR = 64,
-  VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT = 32,
-  VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT_KHR = 32,
-  VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT = 128,
-  VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT_KHR = 128,
-  VK_IMAGE_CREATE_EXTENDED_USAGE_BIT = 256,
-  VK_IMAGE_CREATE_EXTENDED_USAGE_BIT_KHR = 256,
-  VK_IMAGE_CREATE_PROTECTED_BIT = 2048,
-  VK_IMAGE_CREATE_DISJOINT_BIT = 512,
-  VK_IMAGE_CREATE_DISJOINT_BIT_KHR = 512,
-  VK_IMAGE_CREATE_CORNER_SAMPLED_BIT_NV = 8192,
-  VK_IMAGE_CREATE_DESCRIPTOR_HEAP_CAPTURE_REPLAY_BIT_EXT = 65536,
-  VK_IMAGE_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT = 65536,
-  VK_IMAGE_CREATE_SAMPLE_LOCATIONS_COMPATIBLE_DEPTH_BIT_EXT = 4096,
-  VK_IMAGE_CREATE_SUBSAMPLED_BIT_EXT = 16384,
-  VK_IMAGE_CREATE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_BIT_EXT = 262144,
-  VK_IMAGE_CREATE_2D_VIEW_COMPATIBLE_BIT_EXT = 131072,
-  VK_IMAGE_CREATE_VIDEO_PROFILE_INDEPENDENT_BIT_KHR = 1048576,
-  VK_IMAGE_CREATE_FRAGMENT_DENSITY_MAP_OFFSET_BIT_EXT = 32768,
-  VK_IMAGE_CREATE_FRAGMENT_DENSITY_MAP_OFFSET_BIT_QCOM = 32768,
-  VK_IMAGE_CREATE_ALIAS_SINGLE_LAYER_DESCRIPTOR_BIT_KHR = 4194304,
-};
-using VkImageCreateFlags = VkFlags;
 struct VkImageFormatProperties {
   VkExtent3D maxExtent;
   uint32_t maxMipLevels;
@@ -6058,104 +6310,88 @@ struct VkPipelineVertexInputDivisorStateCreateInfo {
 };
 using VkPipelineVertexInputDivisorStateCreateInfoKHR = VkPipelineVertexInputDivisorStateCreateInfo;
 using VkPipelineVertexInputDivisorStateCreateInfoEXT = VkPipelineVertexInputDivisorStateCreateInfo;
-struct VkImageCreateInfo {
-  VkStructureType sType;
-  const void* pNext;
-  VkImageCreateFlags flags;
-  VkImageType imageType;
-  VkFormat format;
-  VkExtent3D extent;
-  uint32_t mipLevels;
-  uint32_t arrayLayers;
-  VkSampleCountFlagBits samples;
-  VkImageTiling tiling;
-  VkImageUsageFlags usage;
-  VkSharingMode sharingMode;
-  uint32_t queueFamilyIndexCount;
-  const uint32_t* pQueueFamilyIndices;
-  VkImageLayout initialLayout;
+struct VkMemoryRequirements {
+  VkDeviceSize size;
+  VkDeviceSize alignment;
+  uint32_t memoryTypeBits;
 };
-using VkExternalMemoryHandleTypeFlags = VkFlags;
-using VkExternalMemoryHandleTypeFlagsKHR = VkExternalMemoryHandleTypeFlags;
-struct VkExternalMemoryBufferCreateInfo {
-  VkStructureType sType;
-  const void* pNext;
-  VkExternalMemoryHandleTypeFlags handleTypes;
-};
-using VkExternalMemoryBufferCreateInfoKHR = VkExternalMemoryBufferCreateInfo;
-struct VkExternalMemoryImageCreateInfo {
-  VkStructureType sType;
-  const void* pNext;
-  VkExternalMemoryHandleTypeFlags handleTypes;
-};
-using VkExternalMemoryImageCreateInfoKHR = VkExternalMemoryImageCreateInfo;
-enum VkExternalMemoryHandleTypeFlagBitsNV : uint32_t {
-  VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_WIN32_BIT_NV = 1,
-  VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_WIN32_KMT_BIT_NV = 2,
-  VK_EXTERNAL_MEMORY_HANDLE_TYPE_D3D11_IMAGE_BIT_NV = 4,
-  VK_EXTERNAL_MEMORY_HANDLE_TYPE_D3D11_IMAGE_KMT_BIT_NV = 8,
-};
-using VkExternalMemoryHandleTypeFlagsNV = VkFlags;
-struct VkExternalMemoryImageCreateInfoNV {
-  VkStructureType sType;
-  const void* pNext;
-  VkExternalMemoryHandleTypeFlagsNV handleTypes;
-};
-enum VkBufferCreateFlagBits : uint32_t {
-  VK_BUFFER_CREATE_SPARSE_BINDING_BIT = 1,
-  VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT = 2,
-  VK_BUFFER_CREATE_SPARSE_ALIASED_BIT = 4,
-  VK_BUFFER_CREATE_PROTECTED_BIT = 8,
-  VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT = 16,
-  VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT_EXT = 16,
-  VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT_KHR = 16,
-  VK_BUFFER_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT = 32,
-  VK_BUFFER_CREATE_VIDEO_PROFILE_INDEPENDENT_BIT_KHR = 64,
-};
-using VkBufferCreateFlags = VkFlags;
-enum VkBufferUsageFlagBits : uint32_t {
-  VK_BUFFER_USAGE_TRANSFER_SRC_BIT = 1,
-  VK_BUFFER_USAGE_TRANSFER_DST_BIT = 2,
-  VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT = 4,
-  VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT = 8,
-  VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT = 16,
-  VK_BUFFER_USAGE_STORAGE_BUFFER_BIT = 32,
-  VK_BUFFER_USAGE_INDEX_BUFFER_BIT = 64,
-  VK_BUFFER_USAGE_VERTEX_BUFFER_BIT = 128,
-  VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT = 256,
-  VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT = 131072,
-  VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT_EXT = 131072,
-  VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT_KHR = 131072,
-  VK_BUFFER_USAGE_VIDEO_DECODE_SRC_BIT_KHR = 8192,
-  VK_BUFFER_USAGE_VIDEO_DECODE_DST_BIT_KHR = 16384,
-  VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT = 2048,
-  VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_COUNTER_BUFFER_BIT_EXT = 4096,
-  VK_BUFFER_USAGE_CONDITIONAL_RENDERING_BIT_EXT = 512,
-  VK_BUFFER_USAGE_EXECUTION_GRAPH_SCRATCH_BIT_AMDX = 33554432,
-  VK_BUFFER_USAGE_DESCRIPTOR_HEAP_BIT_EXT = 268435456,
-  VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_BUILD_INPUT_READ_ONLY_BIT_KHR = 524288,
-  VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_STORAGE_BIT_KHR = 1048576,
-  VK_BUFFER_USAGE_SHADER_BINDING_TABLE_BIT_KHR = 1024,
-  VK_BUFFER_USAGE_RAY_TRACING_BIT_NV = 1024,
-  VK_BUFFER_USAGE_VIDEO_ENCODE_DST_BIT_KHR = 32768,
-  VK_BUFFER_USAGE_VIDEO_ENCODE_SRC_BIT_KHR = 65536,
-  VK_BUFFER_USAGE_SAMPLER_DESCRIPTOR_BUFFER_BIT_EXT = 2097152,
-  VK_BUFFER_USAGE_RESOURCE_DESCRIPTOR_BUFFER_BIT_EXT = 4194304,
-  VK_BUFFER_USAGE_PUSH_DESCRIPTORS_DESCRIPTOR_BUFFER_BIT_EXT = 67108864,
-  VK_BUFFER_USAGE_MICROMAP_BUILD_INPUT_READ_ONLY_BIT_EXT = 8388608,
-  VK_BUFFER_USAGE_MICROMAP_STORAGE_BIT_EXT = 16777216,
-  VK_BUFFER_USAGE_TILE_MEMORY_BIT_QCOM = 134217728,
-};
-using VkBufferUsageFlags = VkFlags;
-struct VkBufferCreateInfo {
+struct VkPhysicalDeviceExternalBufferInfo {
   VkStructureType sType;
   const void* pNext;
   VkBufferCreateFlags flags;
-  VkDeviceSize size;
   VkBufferUsageFlags usage;
-  VkSharingMode sharingMode;
-  uint32_t queueFamilyIndexCount;
-  const uint32_t* pQueueFamilyIndices;
+  VkExternalMemoryHandleTypeFlagBits handleType;
+};
+using VkPhysicalDeviceExternalBufferInfoKHR = VkPhysicalDeviceExternalBufferInfo;
+struct VkExternalMemoryProperties {
+  VkExternalMemoryFeatureFlags externalMemoryFeatures;
+  VkExternalMemoryHandleTypeFlags exportFromImportedHandleTypes;
+  VkExternalMemoryHandleTypeFlags compatibleHandleTypes;
+};
+using VkExternalMemoryPropertiesKHR = VkExternalMemoryProperties;
+struct VkExternalBufferProperties {
+  VkStructureType sType;
+  void* pNext;
+  VkExternalMemoryProperties externalMemoryProperties;
+};
+using VkExternalBufferPropertiesKHR = VkExternalBufferProperties;
+struct VkPhysicalDeviceImageFormatInfo2 {
+  VkStructureType sType;
+  const void* pNext;
+  VkFormat format;
+  VkImageType type;
+  VkImageTiling tiling;
+  VkImageUsageFlags usage;
+  VkImageCreateFlags flags;
+};
+using VkPhysicalDeviceImageFormatInfo2KHR = VkPhysicalDeviceImageFormatInfo2;
+struct VkImageFormatProperties2 {
+  VkStructureType sType;
+  void* pNext;
+  VkImageFormatProperties imageFormatProperties;
+};
+using VkImageFormatProperties2KHR = VkImageFormatProperties2;
+enum VkExternalMemoryFeatureFlagBitsNV : uint32_t {
+  VK_EXTERNAL_MEMORY_FEATURE_DEDICATED_ONLY_BIT_NV = 1,
+  VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT_NV = 2,
+  VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT_NV = 4,
+};
+using VkExternalMemoryFeatureFlagsNV = VkFlags;
+struct VkExternalImageFormatPropertiesNV {
+  VkImageFormatProperties imageFormatProperties;
+  VkExternalMemoryFeatureFlagsNV externalMemoryFeatures;
+  VkExternalMemoryHandleTypeFlagsNV exportFromImportedHandleTypes;
+  VkExternalMemoryHandleTypeFlagsNV compatibleHandleTypes;
+};
+struct VkPhysicalDeviceExternalImageFormatInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkExternalMemoryHandleTypeFlagBits handleType;
+};
+using VkPhysicalDeviceExternalImageFormatInfoKHR = VkPhysicalDeviceExternalImageFormatInfo;
+struct VkExternalImageFormatProperties {
+  VkStructureType sType;
+  void* pNext;
+  VkExternalMemoryProperties externalMemoryProperties;
+};
+using VkExternalImageFormatPropertiesKHR = VkExternalImageFormatProperties;
+struct VkImageFormatListCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  uint32_t viewFormatCount;
+  const VkFormat* pViewFormats;
+};
+using VkImageFormatListCreateInfoKHR = VkImageFormatListCreateInfo;
+struct VkImageStencilUsageCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkImageUsageFlags stencilUsage;
+};
+using VkImageStencilUsageCreateInfoEXT = VkImageStencilUsageCreateInfo;
+struct VkPhysicalDeviceExternalMemoryHostPropertiesEXT {
+  VkStructureType sType;
+  void* pNext;
+  VkDeviceSize minImportedHostPointerAlignment;
 };
 using VkHeadlessSurfaceCreateFlagsEXT = VkFlags;
 struct VkHeadlessSurfaceCreateInfoEXT {
@@ -6497,6 +6733,24 @@ using PFN_vkQueueEndDebugUtilsLabelEXT = void(VKAPI_PTR*)(VkQueue queue);
 using PFN_vkQueueInsertDebugUtilsLabelEXT = void(VKAPI_PTR*)(VkQueue queue, const VkDebugUtilsLabelEXT* pLabelInfo);
 using PFN_vkLatencySleepLegacyNV = void(VKAPI_PTR*)(VkDevice device, VkSemaphore signalSemaphore, uint64_t value);
 using PFN_vkEndCommandBuffer = VkResult(VKAPI_PTR*)(VkCommandBuffer commandBuffer);
+using PFN_vkCreateBuffer = VkResult(VKAPI_PTR*)(VkDevice device, const VkBufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkBuffer* pBuffer);
+using PFN_vkDestroyBuffer = void(VKAPI_PTR*)(VkDevice device, VkBuffer buffer, const VkAllocationCallbacks* pAllocator);
+using PFN_vkCreateImage = VkResult(VKAPI_PTR*)(VkDevice device, const VkImageCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImage* pImage);
+using PFN_vkDestroyImage = void(VKAPI_PTR*)(VkDevice device, VkImage image, const VkAllocationCallbacks* pAllocator);
+using PFN_vkBindBufferMemory = VkResult(VKAPI_PTR*)(VkDevice device, VkBuffer buffer, VkDeviceMemory memory, VkDeviceSize memoryOffset);
+using PFN_vkBindBufferMemory2 = VkResult(VKAPI_PTR*)(VkDevice device, uint32_t bindInfoCount, const VkBindBufferMemoryInfo* pBindInfos);
+using PFN_vkBindBufferMemory2KHR = VkResult(VKAPI_PTR*)(VkDevice device, uint32_t bindInfoCount, const VkBindBufferMemoryInfo* pBindInfos);
+using PFN_vkBindImageMemory = VkResult(VKAPI_PTR*)(VkDevice device, VkImage image, VkDeviceMemory memory, VkDeviceSize memoryOffset);
+using PFN_vkBindImageMemory2 = VkResult(VKAPI_PTR*)(VkDevice device, uint32_t bindInfoCount, const VkBindImageMemoryInfo* pBindInfos);
+using PFN_vkBindImageMemory2KHR = VkResult(VKAPI_PTR*)(VkDevice device, uint32_t bindInfoCount, const VkBindImageMemoryInfo* pBindInfos);
+using PFN_vkGetMemoryFdKHR = VkResult(VKAPI_PTR*)(VkDevice device, const VkMemoryGetFdInfoKHR* pGetFdInfo, int* pFd);
+using PFN_vkGetMemoryFdPropertiesKHR = VkResult(VKAPI_PTR*)(VkDevice device, VkExternalMemoryHandleTypeFlagBits handleType, int fd, VkMemoryFdPropertiesKHR* pMemoryFdProperties);
+using PFN_vkGetMemoryWin32HandleKHR = VkResult(VKAPI_PTR*)(VkDevice device, const VkMemoryGetWin32HandleInfoKHR* pGetWin32HandleInfo, HANDLE* pHandle);
+using PFN_vkGetMemoryWin32HandlePropertiesKHR = VkResult(VKAPI_PTR*)(VkDevice device, VkExternalMemoryHandleTypeFlagBits handleType, HANDLE handle, VkMemoryWin32HandlePropertiesKHR* pMemoryWin32HandleProperties);
+using PFN_vkGetMemoryHostPointerPropertiesEXT = VkResult(VKAPI_PTR*)(VkDevice device, VkExternalMemoryHandleTypeFlagBits handleType, const void* pHostPointer, VkMemoryHostPointerPropertiesEXT* pMemoryHostPointerProperties);
+using PFN_vkGetMemorySciBufNV = VkResult(VKAPI_PTR*)(VkDevice device, const VkMemoryGetSciBufInfoNV* pGetSciBufInfo, NvSciBufObj* pHandle);
+using PFN_vkGetPhysicalDeviceSciBufAttributesNV = VkResult(VKAPI_PTR*)(VkPhysicalDevice physicalDevice, NvSciBufAttrList pAttributes);
+using PFN_vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV = VkResult(VKAPI_PTR*)(VkPhysicalDevice physicalDevice, VkExternalMemoryHandleTypeFlagBits handleType, NvSciBufObj handle, VkMemorySciBufPropertiesNV* pMemorySciBufProperties);
 using PFN_vkGetInstanceProcAddr = PFN_vkVoidFunction(VKAPI_PTR*)(VkInstance instance, const char* pName);
 using PFN_vkGetDeviceProcAddr = PFN_vkVoidFunction(VKAPI_PTR*)(VkDevice device, const char* pName);
 using PFN_vkEnumerateInstanceVersion = VkResult(VKAPI_PTR*)(uint32_t* pApiVersion);
@@ -6648,10 +6902,13 @@ using PFN_vkDestroyShaderModule = void(VKAPI_PTR*)(VkDevice device, VkShaderModu
 using PFN_vkCreateComputePipelines = VkResult(VKAPI_PTR*)(VkDevice device, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkComputePipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines);
 using PFN_vkCreateGraphicsPipelines = VkResult(VKAPI_PTR*)(VkDevice device, VkPipelineCache pipelineCache, uint32_t createInfoCount, const VkGraphicsPipelineCreateInfo* pCreateInfos, const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines);
 using PFN_vkDestroyPipeline = void(VKAPI_PTR*)(VkDevice device, VkPipeline pipeline, const VkAllocationCallbacks* pAllocator);
-using PFN_vkCreateImage = VkResult(VKAPI_PTR*)(VkDevice device, const VkImageCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkImage* pImage);
-using PFN_vkDestroyImage = void(VKAPI_PTR*)(VkDevice device, VkImage image, const VkAllocationCallbacks* pAllocator);
-using PFN_vkCreateBuffer = VkResult(VKAPI_PTR*)(VkDevice device, const VkBufferCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkBuffer* pBuffer);
-using PFN_vkDestroyBuffer = void(VKAPI_PTR*)(VkDevice device, VkBuffer buffer, const VkAllocationCallbacks* pAllocator);
+using PFN_vkGetBufferMemoryRequirements = void(VKAPI_PTR*)(VkDevice device, VkBuffer buffer, VkMemoryRequirements* pMemoryRequirements);
+using PFN_vkGetImageMemoryRequirements = void(VKAPI_PTR*)(VkDevice device, VkImage image, VkMemoryRequirements* pMemoryRequirements);
+using PFN_vkGetPhysicalDeviceExternalBufferProperties = void(VKAPI_PTR*)(VkPhysicalDevice physicalDevice, const VkPhysicalDeviceExternalBufferInfo* pExternalBufferInfo, VkExternalBufferProperties* pExternalBufferProperties);
+using PFN_vkGetPhysicalDeviceExternalBufferPropertiesKHR = void(VKAPI_PTR*)(VkPhysicalDevice physicalDevice, const VkPhysicalDeviceExternalBufferInfo* pExternalBufferInfo, VkExternalBufferProperties* pExternalBufferProperties);
+using PFN_vkGetPhysicalDeviceImageFormatProperties2 = VkResult(VKAPI_PTR*)(VkPhysicalDevice physicalDevice, const VkPhysicalDeviceImageFormatInfo2* pImageFormatInfo, VkImageFormatProperties2* pImageFormatProperties);
+using PFN_vkGetPhysicalDeviceImageFormatProperties2KHR = VkResult(VKAPI_PTR*)(VkPhysicalDevice physicalDevice, const VkPhysicalDeviceImageFormatInfo2* pImageFormatInfo, VkImageFormatProperties2* pImageFormatProperties);
+using PFN_vkGetPhysicalDeviceExternalImageFormatPropertiesNV = VkResult(VKAPI_PTR*)(VkPhysicalDevice physicalDevice, VkFormat format, VkImageType type, VkImageTiling tiling, VkImageUsageFlags usage, VkImageCreateFlags flags, VkExternalMemoryHandleTypeFlagsNV externalHandleType, VkExternalImageFormatPropertiesNV* pExternalImageFormatProperties);
 using PFN_vkCreateHeadlessSurfaceEXT = VkResult(VKAPI_PTR*)(VkInstance instance, const VkHeadlessSurfaceCreateInfoEXT* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSurfaceKHR* pSurface);
 using PFN_vkDestroySurfaceKHR = void(VKAPI_PTR*)(VkInstance instance, VkSurfaceKHR surface, const VkAllocationCallbacks* pAllocator);
 using PFN_vkGetPhysicalDeviceSurfaceSupportKHR = VkResult(VKAPI_PTR*)(VkPhysicalDevice physicalDevice, uint32_t queueFamilyIndex, VkSurfaceKHR surface, VkBool32* pSupported);

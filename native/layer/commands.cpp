@@ -27,7 +27,8 @@ PFN_vkEndCommandBuffer HookOf(record::vkEndCommandBuffer /*command*/) { return r
 template <typename... Command>
 std::vector<HookedCommand> Tabulate(record::List<Command...> /*commands*/) {
   return {{Command::kName, Command::kId, LevelOf(typename Command::Pfn{}),
-           reinterpret_cast<PFN_vkVoidFunction>(HookOf(Command{}))}...};
+           reinterpret_cast<PFN_vkVoidFunction>(HookOf(Command{})),
+           Facts<typename Command::Canonical>::kNeedsSharing}...};
 }
 
 }  // namespace

@@ -13,6 +13,8 @@ struct HookedCommand {
   uint16_t record;
   Level level;
   PFN_vkVoidFunction hook;
+  // It is hooked only on a device that enables an external-memory extension.
+  bool needs_sharing;
 };
 
 const std::vector<HookedCommand>& HookedCommands();

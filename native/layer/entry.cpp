@@ -58,7 +58,9 @@ PFN_vkVoidFunction GetDeviceProcAddr(VkDevice handle, const char* name) {
   const PFN_vkVoidFunction next = device->lookup(handle, name);
   const HookedCommand* command = FindHookedCommand(name);
   if (next == nullptr) return nullptr;
-  if (command != nullptr && command->level == HookedCommand::kDevice) return command->hook;
+  if (command != nullptr && command->level == HookedCommand::kDevice) {
+    return command->needs_sharing && device->memory == nullptr ? next : command->hook;
+  }
   const PFN_vkVoidFunction recording = recording::FindHook(*device, name);
   return recording != nullptr ? recording : next;
 }

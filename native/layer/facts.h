@@ -13,6 +13,18 @@ namespace interlock {
 struct NoFacts {
   // Imports and exports wait in every mode: their handles must be examined while they are open.
   static constexpr bool kAlwaysWaits = false;
+  // The command is hooked only on a device that enables an external-memory extension.
+  static constexpr bool kNeedsSharing = false;
+  // Whether the checker hears of the call at all. This and Waits get arguments that may be unreadable.
+  template <typename... Values>
+  static bool Concerns(Dispatch& /*state*/, Values... /*arguments*/) {
+    return true;
+  }
+  // Whether this one call waits in every mode.
+  template <typename... Values>
+  static bool Waits(Values... /*arguments*/) {
+    return false;
+  }
   // Ahead of the call's record, if the arguments could be read. They may still be null.
   template <typename... Values>
   static void Before(Dispatch& /*state*/, Values... /*arguments*/) {}
@@ -22,6 +34,9 @@ struct NoFacts {
   // When the driver has succeeded, ahead of the return's record.
   template <typename... Values>
   static void After(Dispatch& /*state*/, Values... /*arguments*/) {}
+  // Likewise when it has not.
+  template <typename... Values>
+  static void Failed(Dispatch& /*state*/, Values... /*arguments*/) {}
 };
 
 template <typename Command>

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "layer/call.h"
+#include "layer/memory/facts.h"
 #include "layer/transfer_facts.h"
 
 namespace interlock {
@@ -30,23 +31,28 @@ struct Hook<Command, Result (*)(Handle, Values...)> {
       ReportStray<Command>(caller, handle, arguments...);
       return static_cast<Result>(VK_ERROR_VALIDATION_FAILED_EXT);
     }
-    if (!state->IsChecked()) return static_cast<Result>(Forward(*state, handle, arguments...));
+    if (!state->IsChecked() || !Around::Concerns(*state, arguments...)) {
+      return static_cast<Result>(Forward(*state, handle, arguments...));
+    }
 
     Call call(*state->session, *state->callbacks, Command::kId, caller);
     Command::Arguments(call.Record(), handle, arguments...);
     const bool readable = !call.Record().Malformed();
     if (readable) Around::Before(*state, arguments...);
-    if (call.Begin(Around::kAlwaysWaits)) return static_cast<Result>(VK_ERROR_VALIDATION_FAILED_EXT);
+    const bool waits = Around::kAlwaysWaits || Around::Waits(arguments...);
+    if (call.Begin(waits)) return static_cast<Result>(VK_ERROR_VALIDATION_FAILED_EXT);
 
     Around::Commit(*state, arguments...);
     const VkResult result = Forward(*state, handle, arguments...);
     if (result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR) {
       if (readable) Around::After(*state, arguments...);
       Command::Outputs(call.Record(), handle, arguments...);
+    } else if (readable) {
+      Around::Failed(*state, arguments...);
     }
     // The results of transfers are judged too, and so are those of submissions that did not succeed.
     const bool failed_submission = std::is_base_of_v<SubmissionFacts, Around> && result != VK_SUCCESS;
-    call.End(result, Around::kAlwaysWaits || (failed_submission && call.Delivers()));
+    call.End(result, waits || (failed_submission && call.Delivers()));
     return static_cast<Result>(result);
   }
 

@@ -55,6 +55,7 @@ void AdoptDevice(const Instance& instance, Device& device, VkDevice handle, cons
       next = instance.lookup(instance.handle, command.name);
     }
   }
+  if (device.IsChecked()) memory::Start(instance, device, info);
   recording::Start(device, info);
   if (device.IsChecked()) DescribeDevice(instance, device, info);
 }

@@ -49,7 +49,7 @@ class SocketLink final : public Link {
   }
 
   uint32_t Offer(HandleKind kind, uint64_t value) override {
-    if (kind == HANDLE_NT || !IsOurs()) return kNoTicket;
+    if (kind == HANDLE_NT || kind == HANDLE_MEMORY_NT || !IsOurs()) return kNoTicket;
     const int fd = static_cast<int>(value);
     if (fcntl(fd, F_GETFD) < 0) return kNotOpenTicket;
     uint32_t ticket = 1 + tickets_.fetch_add(1, std::memory_order_relaxed) % (kNotOpenTicket - 1);

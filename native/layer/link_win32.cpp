@@ -107,8 +107,8 @@ void PipeLink::SleepOn(uint32_t slot, uint32_t milliseconds) { WaitForSingleObje
 // opens while it waits.
 uint32_t PipeLink::Offer(HandleKind kind, uint64_t value) {
   DWORD flags = 0;
-  const bool closed = kind == HANDLE_NT && value != 0 && !GetHandleInformation(HandleOf(value), &flags) &&
-                      GetLastError() == ERROR_INVALID_HANDLE;
+  const bool closed = (kind == HANDLE_NT || kind == HANDLE_MEMORY_NT) && value != 0 &&
+                      !GetHandleInformation(HandleOf(value), &flags) && GetLastError() == ERROR_INVALID_HANDLE;
   return closed ? kNotOpenTicket : kNoTicket;
 }
 

@@ -51,6 +51,14 @@ Queries FindQueries(const Instance& instance, const VkInstanceCreateInfo& info) 
                "VK_KHR_external_semaphore_capabilities", queries.semaphore_properties);
   FindPromoted(instance, info, "vkGetPhysicalDeviceExternalFenceProperties", "VK_KHR_external_fence_capabilities",
                queries.fence_properties);
+  FindPromoted(instance, info, "vkGetPhysicalDeviceExternalBufferProperties", "VK_KHR_external_memory_capabilities",
+               queries.buffer_properties);
+  FindPromoted(instance, info, "vkGetPhysicalDeviceImageFormatProperties2", "VK_KHR_external_memory_capabilities",
+               queries.image_properties);
+  if (Enables(info, "VK_NV_external_memory_capabilities")) {
+    queries.image_properties_nv = instance.Find<PFN_vkGetPhysicalDeviceExternalImageFormatPropertiesNV>(
+        "vkGetPhysicalDeviceExternalImageFormatPropertiesNV");
+  }
   return queries;
 }
 
@@ -68,7 +76,8 @@ void DescribeDevice(const Instance& instance, Device& device, const VkDeviceCrea
       VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_PROPERTIES};
   VkPhysicalDeviceIDProperties ids{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ID_PROPERTIES};
   if (core_timelines || khr_timelines) properties.pNext = &timelines;
-  if (queries.semaphore_properties != nullptr || queries.fence_properties != nullptr) {
+  if (queries.semaphore_properties != nullptr || queries.fence_properties != nullptr ||
+      queries.buffer_properties != nullptr) {
     ids.pNext = properties.pNext;
     properties.pNext = &ids;
   }

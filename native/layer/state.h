@@ -12,6 +12,9 @@
 
 namespace interlock {
 
+namespace memory {
+struct Sharing;
+}
 namespace recording {
 struct Recorder;
 }
@@ -39,6 +42,9 @@ struct Queries {
   PFN_vkGetPhysicalDeviceProperties2 properties2 = nullptr;
   PFN_vkGetPhysicalDeviceExternalSemaphoreProperties semaphore_properties = nullptr;
   PFN_vkGetPhysicalDeviceExternalFenceProperties fence_properties = nullptr;
+  PFN_vkGetPhysicalDeviceExternalBufferProperties buffer_properties = nullptr;
+  PFN_vkGetPhysicalDeviceImageFormatProperties2 image_properties = nullptr;
+  PFN_vkGetPhysicalDeviceExternalImageFormatPropertiesNV image_properties_nv = nullptr;
 };
 
 struct Instance : Dispatch {
@@ -70,6 +76,8 @@ struct Device : Dispatch {
   PFN_vkGetDeviceProcAddr lookup = nullptr;
   PFN_vkGetSemaphoreCounterValue read_counter = nullptr;
   Queries queries;
+  // Null unless an external-memory extension is enabled.
+  std::shared_ptr<memory::Sharing> memory;
   // Null unless commands are looked at.
   std::shared_ptr<recording::Recorder> recorder;
 

@@ -11,7 +11,7 @@ import {
   structureType,
   typeOf,
 } from "./registry.ts";
-import { chained, onlyMembers, records } from "./selection.ts";
+import { answerStructs, chained, onlyMembers, records } from "./selection.ts";
 
 export type Scalar = "u32" | "i32" | "u64";
 
@@ -74,7 +74,7 @@ function shapeOf(registry: Registry, member: Member): Shape {
   if (pointers === 0)
     return isStruct ? { kind: "inline", struct: type } : { kind: "scalar", scalar: scalarOf(registry, type) };
   if (type === "void") return { kind: "scalar", scalar: "u64" };
-  if (!member.isConst) return { kind: "probe" };
+  if (!member.isConst && !answerStructs.includes(type)) return { kind: "probe" };
   if (isStruct) return length ? { kind: "structs", struct: type, length } : { kind: "struct", struct: type };
   return length ? { kind: "scalars", scalar: scalarOf(registry, type), length } : { kind: "probe" };
 }
@@ -99,7 +99,8 @@ export function planWire(registry: Registry): Wire {
   const planRecord = (name: string, id: number): WireRecord => {
     const { parameters, name: canonicalName, isOtherCall } = commandOf(registry, name);
     const isCall = isCommand(name) || isOtherCall;
-    const isOutput = (member: Member): boolean => isCall && member.pointers > 0 && !member.isConst;
+    const isOutput = (member: Member): boolean =>
+      isCall && member.pointers > 0 && !member.isConst && !answerStructs.includes(member.type);
     const fields = parameters.map((member) =>
       withStructs({ member, shape: isOutput(member) ? { kind: "probe" } : shapeOf(registry, member) }),
     );

@@ -21,6 +21,7 @@ export { type Fields, LOOP } from "./script/encoder.ts";
 export * from "./vulkan/commands.ts";
 export * from "./vulkan/constants.ts";
 export type { Device } from "./vulkan/device.ts";
+export * from "./vulkan/memory.ts";
 export { assemble, type Body, type Program } from "./vulkan/program.ts";
 export type { Batch, Queue } from "./vulkan/queue.ts";
 export * from "./vulkan/setup.ts";

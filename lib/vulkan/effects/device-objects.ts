@@ -9,15 +9,9 @@ import { Binary, Counting } from "../../core/payload-state.ts";
 import { share } from "../../core/progress.ts";
 import { settledSignal } from "../../core/work.ts";
 import * as Vk from "../../generated/enums.ts";
-import type {
-  Pointee,
-  U64,
-  VkFenceCreateInfo,
-  VkMemoryAllocateInfo,
-  VkSemaphoreCreateInfo,
-} from "../../generated/types.ts";
+import type { Pointee, U64, VkFenceCreateInfo, VkSemaphoreCreateInfo } from "../../generated/types.ts";
 import { type Device, Queue } from "../state/device.ts";
-import { CommandBuffer, CommandPool, Fence, Memory, Semaphore, type SyncObject } from "../state/resources.ts";
+import { CommandBuffer, CommandPool, Fence, Semaphore, type SyncObject } from "../state/resources.ts";
 import { type Effects, NONE, type World } from "./effect.ts";
 
 const MAX_LABELS = 256;
@@ -108,15 +102,6 @@ function createEventFence({ pAllocator }: { pAllocator: unknown }, call: Call, d
   share(fence.payload, call.that(`tied ${fence} to an event of the display`), true);
 }
 
-function allocateMemory(info: VkMemoryAllocateInfo, call: Call, device: Device, world: World): void {
-  const memory = new Memory(created(call), call, device);
-  const flags = findChained(info, "VkMemoryAllocateFlagsInfo");
-  if (flags && flags.flags & Vk.VK_MEMORY_ALLOCATE_DEVICE_MASK_BIT) memory.deviceMask = flags.deviceMask;
-  const imported = findChained(info, "VkImportMemoryWin32HandleInfoKHR");
-  if (imported) memory.mutex = world.exports.keyedMutexOf(imported);
-  device.memories.set(memory.handle, memory);
-}
-
 function free(buffer: CommandBuffer | undefined, call: Call): void {
   if (buffer === undefined) return;
   const { commandBuffers } = call.process;
@@ -139,6 +124,8 @@ function objectsOfType(type: number, call: Call, device: Device): HandleMap<ApiO
     [Vk.VK_OBJECT_TYPE_SEMAPHORE]: device.semaphores,
     [Vk.VK_OBJECT_TYPE_FENCE]: device.fences,
     [Vk.VK_OBJECT_TYPE_DEVICE_MEMORY]: device.memories,
+    [Vk.VK_OBJECT_TYPE_BUFFER]: device.buffers,
+    [Vk.VK_OBJECT_TYPE_IMAGE]: device.images,
     [Vk.VK_OBJECT_TYPE_COMMAND_POOL]: device.commandPools,
     [Vk.VK_OBJECT_TYPE_SWAPCHAIN_KHR]: device.swapchains,
     [Vk.VK_OBJECT_TYPE_SEMAPHORE_SCI_SYNC_POOL_NV]: device.sciSyncPools,
@@ -176,12 +163,6 @@ export const deviceObjectEffects: Effects = {
   vkDestroySemaphoreSciSyncPoolNV: {
     begin: (args, call, device) => destroy(device.sciSyncPools, args.semaphorePool, call),
   },
-  vkAllocateMemory: {
-    end({ pAllocateInfo }, call, device, world) {
-      if (pAllocateInfo) allocateMemory(pAllocateInfo, call, device, world);
-    },
-  },
-  vkFreeMemory: { begin: (args, call, device) => destroy(device.memories, args.memory, call) },
   vkCreateCommandPool: {
     end({ pCreateInfo }, call, device) {
       const pool = new CommandPool("VkCommandPool", created(call), call);

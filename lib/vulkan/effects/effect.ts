@@ -2,11 +2,13 @@ import type { Call, CommandName } from "../../core/call.ts";
 import type { CommandArguments } from "../../generated/types.ts";
 import type { Device } from "../state/device.ts";
 import type { Exports } from "../state/export-registry.ts";
+import type { MemoryRegistry } from "../state/memory-registry.ts";
 import type { OperationListener } from "./operation-events.ts";
 
 /** What effects need beyond their own call. */
 export interface World {
   readonly exports: Exports;
+  readonly memory: MemoryRegistry;
 }
 
 /** How a command of a device changes the model. */

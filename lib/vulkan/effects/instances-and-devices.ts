@@ -4,6 +4,7 @@ import { abandon, closeLane, makeRewindable, share } from "../../core/progress.t
 import { Device, Instance } from "../state/device.ts";
 import { destroy, freeCommandBuffers } from "./device-objects.ts";
 import type { Effects } from "./effect.ts";
+import { retireMemory } from "./memory.ts";
 
 /** The effect of a command that has no device, once it has succeeded. */
 export function endInstanceCommand(call: Call): void {
@@ -41,9 +42,12 @@ export function dissolveDevice(device: Device, call: Call): void {
   for (const pool of device.commandPools.values()) freeCommandBuffers(pool, call);
   const { queues } = call.process;
   for (const queue of device.queues) if (queues.get(queue.handle) === queue) queues.delete(queue.handle);
+  for (const memory of device.memories.values()) retireMemory(memory);
   // Evidence may keep the device itself for a long time.
   for (const objects of [device.semaphores, device.fences, device.swapchains, device.memories, device.commandPools])
     objects.clear();
+  device.buffers.clear();
+  device.images.clear();
 }
 
 export const deviceEffects: Effects = {

@@ -5,7 +5,8 @@ import { HandleMap } from "../../core/handle-map.ts";
 import { ApiObject, WorkQueue } from "../../core/objects.ts";
 import type { Lane } from "../../core/work.ts";
 import type { NoteArguments, U64, VkDeviceCreateInfo } from "../../generated/types.ts";
-import type { CommandPool, Fence, Memory, Semaphore } from "./resources.ts";
+import type { Buffer, Image, Memory } from "./memory.ts";
+import type { CommandPool, Fence, Semaphore } from "./resources.ts";
 import { stagesMissingFrom } from "./stages.ts";
 import type { Swapchain } from "./swapchain.ts";
 
@@ -73,6 +74,9 @@ export class Device extends ApiObject {
   readonly fences = new HandleMap<Fence>();
   readonly swapchains = new HandleMap<Swapchain>();
   readonly memories = new HandleMap<Memory>();
+  /** Only those that can be shared. */
+  readonly buffers = new HandleMap<Buffer>();
+  readonly images = new HandleMap<Image>();
   readonly commandPools = new HandleMap<CommandPool>();
   readonly sciSyncPools = new HandleMap<ApiObject>();
   /** Explains the use of a handle that is gone. */

@@ -2,13 +2,11 @@
  * Vulkan's exports of semaphores and fences, among the origins of all APIs. An export that is known only by its value
  * or name counts only while an object still holds its payload. Where the origin is not certain, it is unknown.
  */
-import { RecentMap } from "../../common/recent-map.ts";
 import type { Call } from "../../core/call.ts";
-import { KeyedMutex } from "../../core/objects.ts";
 import { isUnique, keyOfName, type Origin, type Origins, PayloadExport } from "../../core/origins.ts";
 import { share } from "../../core/progress.ts";
 import * as Vk from "../../generated/enums.ts";
-import type { U64, VkImportMemoryWin32HandleInfoKHR } from "../../generated/types.ts";
+import type { U64 } from "../../generated/types.ts";
 import { handleTypesOf } from "./handle-types.ts";
 import type { SyncObject } from "./resources.ts";
 import type { Transfer } from "./transfer.ts";
@@ -52,7 +50,6 @@ function ofSyncObject(origin: Origin | undefined): Export | undefined {
 export class Exports {
   private readonly origins: Origins;
   private readonly names = new WeakMap<SyncObject, string>();
-  private readonly mutexes = new RecentMap<string, KeyedMutex>(4096);
 
   constructor(origins: Origins) {
     this.origins = origins;
@@ -112,16 +109,5 @@ export class Exports {
   private mayHaveLostName({ object, payload }: Export): boolean {
     const key = this.names.get(object);
     return key !== undefined && (payload.references === 0 || this.origins.byKey.get(key)?.object !== object);
-  }
-
-  /** Undefined unless the memory comes from a Direct3D 11 texture. */
-  keyedMutexOf({ handleType, handle, objectName }: VkImportMemoryWin32HandleInfoKHR): KeyedMutex | undefined {
-    const isGlobal = handleType === Vk.VK_EXTERNAL_MEMORY_HANDLE_TYPE_D3D11_TEXTURE_KMT_BIT;
-    if (!isGlobal && handleType !== Vk.VK_EXTERNAL_MEMORY_HANDLE_TYPE_D3D11_TEXTURE_BIT) return undefined;
-    if (!isGlobal && !objectName) return new KeyedMutex();
-    const key = objectName ? keyOfName(objectName) : `global ${handle}`;
-    const mutex = this.mutexes.get(key) ?? new KeyedMutex();
-    this.mutexes.set(key, mutex);
-    return mutex;
   }
 }

@@ -1,6 +1,6 @@
 /** The objects that submissions refer to. */
 import type { Call } from "../../core/call.ts";
-import { ApiObject, MemoryHolder, PayloadHolder, Resource } from "../../core/objects.ts";
+import { ApiObject, PayloadHolder, Resource } from "../../core/objects.ts";
 import type { Payload } from "../../core/payload.ts";
 import type { U64 } from "../../generated/types.ts";
 import type { Device } from "./device.ts";
@@ -76,17 +76,5 @@ export class CommandBuffer extends Resource {
     this.device = device;
     this.pool = pool;
     this.secondary = secondary;
-  }
-}
-
-/** Its `mutex` is set if it was imported from a Direct3D 11 texture. */
-export class Memory extends MemoryHolder {
-  override readonly device: Device;
-  /** The devices of the group that have an instance of it. Undefined means all. */
-  deviceMask: number | undefined = undefined;
-
-  constructor(handle: U64, creation: Call, device: Device) {
-    super("VkDeviceMemory", handle, creation);
-    this.device = device;
   }
 }

@@ -10,11 +10,17 @@
     <enum value="1" name="HANDLE_EXPORTED"/>
     <!-- Given to vk_interlock.h. It is an import if the object is known, and otherwise where the object comes from. -->
     <enum value="2" name="HANDLE_DECLARED"/>
+    <!-- It is only asked about, and stays the application's. -->
+    <enum value="3" name="HANDLE_QUERIED"/>
+    <!-- Its import has failed, so it is the application's again. It gets a number, as an export does. -->
+    <enum value="4" name="HANDLE_REFUSED"/>
   </enums>
   <enums name="HandleKind" type="enum">
     <enum value="0" name="HANDLE_OPAQUE_FD"/>
     <enum value="1" name="HANDLE_SYNC_FD"/>
     <enum value="2" name="HANDLE_NT"/>
+    <enum value="3" name="HANDLE_MEMORY_FD"/>
+    <enum value="4" name="HANDLE_MEMORY_NT"/>
   </enums>
   <enums name="HandleState" type="enum">
     <!-- The system cannot tell. -->
@@ -22,7 +28,7 @@
     <enum value="1" name="HANDLE_OPEN"/>
     <!-- The handle is not open, or no object has the name. -->
     <enum value="2" name="HANDLE_MISSING"/>
-    <!-- The object's type cannot be that of a semaphore or fence. -->
+    <!-- The object's type cannot be that of the kind that was offered. -->
     <enum value="3" name="HANDLE_WRONG_TYPE"/>
   </enums>
   <types>

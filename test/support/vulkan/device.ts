@@ -4,6 +4,7 @@ import { Commands } from "./commands.ts";
 import { FOREVER, VK } from "./constants.ts";
 import { External } from "./external.ts";
 import type { Instance } from "./instance.ts";
+import { DeviceMemory } from "./memory.ts";
 import { Owner, withFirst } from "./owner.ts";
 import type { Returned } from "./program.ts";
 import { Queue } from "./queue.ts";
@@ -39,6 +40,7 @@ export class Device extends Owner {
   /** Exports and imports of semaphores, and of fences. */
   readonly semaphores = new External(this, "Semaphore");
   readonly fences = new External(this, "Fence");
+  readonly memory = new DeviceMemory(this);
   private suffix = "";
 
   constructor(instance: Instance, handle: Variable) {

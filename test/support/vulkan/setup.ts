@@ -30,6 +30,8 @@ export const WIN32: Setup = { extensions: ["VK_KHR_external_semaphore_win32", "V
 
 export const FD: Setup = { extensions: ["VK_KHR_external_semaphore_fd", "VK_KHR_external_fence_fd"] };
 
+export const MEMORY_FD: Setup = { extensions: ["VK_KHR_external_memory_fd"] };
+
 function sciSyncFeatures(struct: string, semaphore: string): string[] {
   return [semaphore, "sciSyncFence", "sciSyncImport", "sciSyncExport"].map((feature) => `${struct}.${feature}`);
 }
