@@ -77,7 +77,7 @@ export class Engine {
     );
     this.judge = judge;
     const origins = new Origins();
-    this.vulkan = new VulkanAdapter(origins, judge);
+    this.vulkan = new VulkanAdapter(origins, judge, (reason) => this.incomplete(reason));
     this.model = new Model([this.vulkan, new HeaderAdapter(origins, (reason) => this.incomplete(reason))]);
     this.sharedMemory = new SharedMemoryWatch(this.model.processes, (name, subject, now) => {
       if (this.timeline) this.timeline.accesses = subject;

@@ -2,6 +2,7 @@ import type { Rule } from "../judge/rule.ts";
 import { creationRules } from "./lifetime/creation.ts";
 import { inUseRules } from "./lifetime/in-use.ts";
 import { leakRules } from "./lifetime/leaks.ts";
+import { barrierRules } from "./memory/barriers.ts";
 import { ownershipRules } from "./memory/ownership.ts";
 import { raceRules } from "./memory/races.ts";
 import { headerRules } from "./other-apis/header.ts";
@@ -26,6 +27,7 @@ import { hangRules } from "./threads/hangs.ts";
 
 /** Our written rules. The implicit ones are generated, and checked on the walk over a call's arguments. */
 export const builtinRules: readonly Rule[] = [
+  barrierRules,
   binaryRules,
   commandBufferRules,
   creationRules,

@@ -16,6 +16,7 @@ import { deviceEffects, dissolveDevice, endInstanceCommand, loseDevice } from ".
 import { memoryEffects } from "./effects/memory.ts";
 import type { OperationListener } from "./effects/operation-events.ts";
 import { presentationEffects } from "./effects/presentation.ts";
+import { recordingEffects } from "./effects/recording.ts";
 import { submissionEffects } from "./effects/submission.ts";
 import type { Device } from "./state/device.ts";
 import { Exports } from "./state/export-registry.ts";
@@ -26,6 +27,7 @@ const MAX_NOTES = 1 << 20;
 const effects: Effects = {
   ...deviceEffects,
   ...deviceObjectEffects,
+  ...recordingEffects,
   ...submissionEffects,
   ...hostSyncEffects,
   ...presentationEffects,
@@ -56,12 +58,14 @@ export interface Audience {
 export class VulkanAdapter implements Adapter, World {
   readonly exports: Exports;
   readonly memory: MemoryRegistry;
+  readonly unchecked: World["unchecked"];
   private readonly audience: Audience;
 
-  constructor(origins: Origins, audience: Audience) {
+  constructor(origins: Origins, audience: Audience, unchecked: World["unchecked"]) {
     this.exports = new Exports(origins);
     this.memory = new MemoryRegistry(origins);
     this.audience = audience;
+    this.unchecked = unchecked;
   }
 
   owns(name: CommandName): boolean {

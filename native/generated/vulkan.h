@@ -6240,6 +6240,18 @@ struct VkFramebufferAttachmentsCreateInfo {
   const VkFramebufferAttachmentImageInfo* pAttachmentImageInfos;
 };
 using VkFramebufferAttachmentsCreateInfoKHR = VkFramebufferAttachmentsCreateInfo;
+struct VkPhysicalDeviceDynamicRenderingFeatures {
+  VkStructureType sType;
+  void* pNext;
+  VkBool32 dynamicRendering;
+};
+using VkPhysicalDeviceDynamicRenderingFeaturesKHR = VkPhysicalDeviceDynamicRenderingFeatures;
+struct VkPhysicalDeviceImagelessFramebufferFeatures {
+  VkStructureType sType;
+  void* pNext;
+  VkBool32 imagelessFramebuffer;
+};
+using VkPhysicalDeviceImagelessFramebufferFeaturesKHR = VkPhysicalDeviceImagelessFramebufferFeatures;
 struct VkRenderPassMultiviewCreateInfo {
   VkStructureType sType;
   const void* pNext;

@@ -370,6 +370,8 @@ export const declaredOnly: readonly string[] = [
   "vkDestroyPipeline",
   "VkRenderPassAttachmentBeginInfo",
   "VkFramebufferAttachmentsCreateInfo",
+  "VkPhysicalDeviceDynamicRenderingFeatures",
+  "VkPhysicalDeviceImagelessFramebufferFeatures",
   "VkRenderPassMultiviewCreateInfo",
   "VkSubpassDescriptionDepthStencilResolve",
   "VkAttachmentDescriptionStencilLayout",

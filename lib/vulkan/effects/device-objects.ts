@@ -199,6 +199,7 @@ export const deviceObjectEffects: Effects = {
     end({ commandBuffer, pBeginInfo }, call) {
       const buffer = call.process.commandBuffers.get(commandBuffer);
       if (buffer === undefined) return;
+      buffer.accesses = undefined;
       buffer.simultaneous = ((pBeginInfo?.flags ?? 0) & Vk.VK_COMMAND_BUFFER_USAGE_SIMULTANEOUS_USE_BIT) !== 0;
     },
   },

@@ -9,6 +9,8 @@ import type { OperationListener } from "./operation-events.ts";
 export interface World {
   readonly exports: Exports;
   readonly memory: MemoryRegistry;
+  /** Makes the check incomplete. */
+  unchecked(reason: string): void;
 }
 
 /** How a command of a device changes the model. */

@@ -1,4 +1,5 @@
 /** Adds Vulkan's operations to a batch, and announces each to the rules just before it takes effect. */
+import { addAccesses } from "../../core/access.ts";
 import { append, applySignal, applyWait, newSignal, newWait } from "../../core/batching.ts";
 import { type Batch, Operation } from "../../core/work.ts";
 import { VK_PIPELINE_STAGE_ALL_COMMANDS_BIT } from "../../generated/enums.ts";
@@ -61,4 +62,5 @@ export function addExecution(listener: OperationListener, batch: Batch, buffer: 
   const execution = new Operation("execute", batch, buffer, index);
   listener.execute(execution);
   append(execution);
+  if (buffer.accesses !== undefined) addAccesses(batch, buffer.accesses);
 }

@@ -1,4 +1,5 @@
 /** The objects that submissions refer to. */
+import type { Access } from "../../core/access.ts";
 import type { Call } from "../../core/call.ts";
 import { ApiObject, PayloadHolder, Resource } from "../../core/objects.ts";
 import type { Payload } from "../../core/payload.ts";
@@ -70,6 +71,8 @@ export class CommandBuffer extends Resource {
   readonly pool: CommandPool;
   readonly secondary: boolean;
   simultaneous = false;
+  /** What its current recording does to shared memory. Undefined if it does nothing. */
+  accesses: readonly Access[] | undefined = undefined;
 
   constructor(handle: U64, creation: Call, device: Device, pool: CommandPool, secondary: boolean) {
     super("VkCommandBuffer", handle, creation);
