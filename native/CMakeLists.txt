@@ -8,6 +8,7 @@ interlock_layer(VkLayer_interlock_validation
   layer/callbacks.cpp
   layer/commands.cpp
   layer/counters.cpp
+  layer/deferral.cpp
   layer/emulation.cpp
   layer/entry.cpp
   layer/header.cpp

@@ -11,6 +11,8 @@ export interface NativeChannel {
   next(ticking: boolean): number;
   answer(process: number, slot: number, verdict: Uint8Array): void;
   configure(process: number, policy: number, unjudged: Uint8Array): void;
+  blockSite(process: number, site: number, record: number): void;
+  announceMessages(process: number): void;
   kill(process: number): void;
   beat(): void;
   treeRoot(process: number): number;

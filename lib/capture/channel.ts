@@ -4,7 +4,7 @@ import { loadAddon, type NativeChannel } from "./addon.ts";
 import type { Frames } from "./frame.ts";
 
 const BUFFER_BYTES = 64 * 1024;
-const MODES = { auto: 0, block: 1, stream: 2 } as const;
+const MODES = { auto: 0, block: 1, stream: 2, deferred: 3 } as const;
 const STACKS = 4;
 const NO_COMMANDS = 8;
 
@@ -22,6 +22,10 @@ export interface ProcessControl {
   /** Gives the thread that waits in `slot` something to deliver. It goes on when the next frames are asked for. */
   answer(process: number, slot: number, verdict: Uint8Array): void;
   configure(process: number, policy: Policy): void;
+  /** In deferred mode, makes one command wait for its verdict at one call site. */
+  blockSite(process: number, site: number, record: number): void;
+  /** In deferred mode, makes each thread's next call wait, and so fetch its late messages. */
+  announceMessages(process: number): void;
 }
 
 export class Channel implements ProcessControl {
@@ -61,6 +65,14 @@ export class Channel implements ProcessControl {
 
   configure(process: number, { mode, stacks, noCommands, unjudged }: Policy): void {
     this.#native.configure(process, MODES[mode] | (stacks ? STACKS : 0) | (noCommands ? NO_COMMANDS : 0), unjudged);
+  }
+
+  blockSite(process: number, site: number, record: number): void {
+    this.#native.blockSite(process, site, record);
+  }
+
+  announceMessages(process: number): void {
+    this.#native.announceMessages(process);
   }
 
   /** The pid through which the process's descendants can be ended, or 0. */

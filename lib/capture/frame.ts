@@ -17,6 +17,7 @@ export const RETURN = 1 << 16;
 export const DELIVERS = 2 << 16;
 export const HAS_CALLBACK = 4 << 16;
 export const SKIPPED = 8 << 16;
+export const DEFERS = 16 << 16;
 
 export const RECORD_MASK = 0xffff;
 export const SLOT_SHIFT = 24;

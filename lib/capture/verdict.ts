@@ -11,7 +11,7 @@ export interface VerdictMessage {
   labels: readonly string[];
 }
 
-export const Action = { debugOutput: 1, break: 2, fail: 4 } as const;
+export const Action = { debugOutput: 1, break: 2, fail: 4, late: 8 } as const;
 
 /** The room in a slot. */
 export const VERDICT_BYTES = 32 * 1024 - 8;

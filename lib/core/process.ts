@@ -35,6 +35,8 @@ export class Process {
   /** Undefined if the system did not tell, and in a trace of format 1. */
   commandLine: string | undefined = undefined;
   calls = 0;
+  /** For how many of its seconds auto mode made its threads wait. It tells that when it exits. */
+  waited: { seconds: number; of: number } | undefined = undefined;
   state: "running" | "exiting" | "exited" | "died" = "running";
   /** The model's clock when it last finished a call, other than a fruitless wait. */
   progressed = 0;

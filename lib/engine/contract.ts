@@ -46,6 +46,8 @@ export interface Observer {
   process?(pid: number, settings: Settings): void;
   /** A new finding. Its count grows later, and a hang whose wait ends is withdrawn from the report, with a notice. */
   finding?(finding: Finding, settings: Settings, outlet: Outlet): void;
+  /** In deferred mode, a finding was left to a callback, and its process has gone without fetching it. */
+  unheard?(finding: Finding, settings: Settings): void;
   notice?(text: string): void;
   /** A call has returned, or its process has gone. */
   call?(call: DecodedCall): void;

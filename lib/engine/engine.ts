@@ -42,7 +42,7 @@ export interface EngineContext {
 
 export class Engine {
   readonly model: Model;
-  readonly delivery = new Delivery();
+  readonly delivery: Delivery;
   readonly settings: ProcessSettings;
   readonly hangs: HangWatch;
   readonly sites: Sites;
@@ -64,6 +64,7 @@ export class Engine {
   constructor({ config, observer, sites, control, kill, onlyUserRules = false }: EngineContext) {
     this.observer = observer;
     this.sites = sites;
+    this.delivery = new Delivery(control);
     this.timeline = observer.timeline && new Timeline(observer.timeline);
     this.observed = this.timeline !== undefined || observer.call !== undefined;
     const rules = onlyUserRules ? config.rules : [...builtinRules, ...config.rules];
@@ -159,6 +160,7 @@ export class Engine {
   }
 
   detach(process: Process): void {
+    this.delivery.late.abandon(process);
     this.hangs.leaving(process);
     for (const call of process.openCalls()) this.observer.call?.(decodedCall(call));
     this.summaries.set(process.number, summaryOf(process));
@@ -230,8 +232,8 @@ export class Engine {
   }
 }
 
-function summaryOf({ pid, executable, calls, commandLine }: Process): ProcessSummary {
-  return { pid, name: executable, calls, ...(commandLine && { commandLine }) };
+function summaryOf({ pid, executable, calls, commandLine, waited }: Process): ProcessSummary {
+  return { pid, name: executable, calls, ...(commandLine && { commandLine }), ...(waited && { waited }) };
 }
 
 function decodedCall({ number, name, type, process, thread, arguments: args }: Call): DecodedCall {

@@ -79,6 +79,7 @@ export class Findings {
     const delivers = delivery.active && tally.delivered < limit;
     if (earlier !== undefined) {
       earlier.count++;
+      delivery.late.blockSiteOf(call);
       if (delivers && delivery.addFinding(this.describe(violation), settings)) tally.delivered++;
       return undefined;
     }
@@ -89,7 +90,9 @@ export class Findings {
     if (!alone && tally.folds.size < 100 * MAX_DISTINCT) tally.folds.set(fold, finding);
     tally.last[severity] = finding;
     this.all.add(finding);
-    const delivered = delivers && delivery.addFinding(finding, settings);
+    delivery.late.blockSiteOf(call);
+    const onLost = (): void => void (replaced && observer.unheard?.(finding, settings));
+    const delivered = delivers && delivery.addFinding(finding, settings, onLost);
     if (delivered) tally.delivered++;
     // A callback replaces the log, unless a log file was asked for by name.
     const replaced = delivery.hasCallback && (delivered || !delivers) && settings.logFilename === undefined;

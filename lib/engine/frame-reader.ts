@@ -10,6 +10,8 @@ import type { CommandArguments } from "../generated/types.ts";
 import type { Engine } from "./engine.ts";
 
 const STRANGER = "it comes before the process has introduced itself";
+/** The application hears what there is to say about such a frame, now or later. */
+const HEARD = Frame.DELIVERS | Frame.DEFERS;
 
 export class FrameReader {
   private readonly engine: Engine;
@@ -32,14 +34,14 @@ export class FrameReader {
       end = start + ((words[start + Frame.SIZE] as number) >> 2);
       const kind = words[start + Frame.KIND] as number;
       if (timeline !== undefined) timeline.now = timeOf(words, start);
-      if (kind & Frame.DELIVERS) this.openVerdict(kind);
+      if (kind & HEARD) this.openVerdict(kind);
       try {
         this.frame(words, start, end, kind);
       } catch (error) {
         this.drop(words[start + Frame.PROCESS] as number, error);
       }
       if (timeline !== undefined) timeline.flushFaults();
-      if (kind & Frame.DELIVERS) this.sendVerdict(words[start + Frame.PROCESS] as number, kind);
+      if (kind & HEARD) this.sendVerdict(words[start + Frame.PROCESS] as number, kind);
     }
   }
 
@@ -61,10 +63,17 @@ export class FrameReader {
     const id = words[start + Frame.THREAD] as number;
     if (number !== this.lastNumber || id !== this.lastThread?.id) this.turnTo(number, id);
     const thread = this.lastThread;
+    if (kind & Frame.DEFERS && thread !== undefined) this.defer(thread, kind);
     if (type.kind === "note") this.anyNote(words, start, end, type);
     else if (thread === undefined) throw new MalformedRecord(STRANGER);
     else if (kind & Frame.RETURN) this.returned(words, start, end, type, thread);
     else this.called(words, start, end, type, thread);
+  }
+
+  private defer(thread: Thread, kind: number): void {
+    const { delivery } = this.engine;
+    if (kind & Frame.DELIVERS) delivery.addLate(thread, false);
+    else delivery.deferredFor = thread;
   }
 
   private turnTo(number: number, id: number): void {
@@ -104,6 +113,10 @@ export class FrameReader {
     if (name === "layerSetting") engine.settings.addLayerSetting(process, args);
     else if (name === "commandLine") process.commandLine = commandLineOf(args.text);
     else if (name === "callSite") engine.sites.define(process, args.site & 0xffff, args.frames?.slice(0, 64) ?? []);
+    else if (name === "audience") engine.delivery.late.setAudience(thread, args.number);
+    else if (name === "collectMessages") engine.delivery.addLate(thread, true);
+    else if (name === "timeWaited")
+      process.waited = { seconds: args.waitedMilliseconds / 1000, of: args.checkedMilliseconds / 1000 };
     else if (name === "processExit") engine.exit(thread);
     else if (name === "handleFacts") thread.notes = { ...notes, handle: args };
     else if (name === "handleAudit") thread.notes = { ...notes, held: args.held ?? [] };

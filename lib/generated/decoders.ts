@@ -804,4 +804,7 @@ export const recordTypes: readonly RecordType[] = [
   { number: 125, kind: "command", name: "vkGetMemorySciBufNV", function: "vkGetMemorySciBufNV", decode: (r) => ({ device: r.u64(), pGetSciBufInfo: r.pointer() && VkMemoryGetSciBufInfoNV(r), pHandle: r.pointer(), }), decodeOutput: (r) => r.u64s() },
   { number: 126, kind: "command", name: "vkGetPhysicalDeviceSciBufAttributesNV", function: "vkGetPhysicalDeviceSciBufAttributesNV", decode: (r) => ({ physicalDevice: r.u64(), pAttributes: r.u64(), }), decodeOutput: undefined },
   { number: 127, kind: "command", name: "vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV", function: "vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV", decode: (r) => ({ physicalDevice: r.u64(), handleType: r.u32(), handle: r.u64(), pMemorySciBufProperties: r.pointer() && VkMemorySciBufPropertiesNV(r), }), decodeOutput: undefined },
+  { number: 128, kind: "note", name: "audience", function: "audience", decode: (r) => ({ number: r.u32(), }), decodeOutput: undefined },
+  { number: 129, kind: "note", name: "collectMessages", function: "collectMessages", decode: () => ({ }), decodeOutput: undefined },
+  { number: 130, kind: "note", name: "timeWaited", function: "timeWaited", decode: (r) => ({ waitedMilliseconds: r.u32(), checkedMilliseconds: r.u32(), }), decodeOutput: undefined },
 ];

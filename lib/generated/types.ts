@@ -474,5 +474,8 @@ export interface NoteArguments {
   importableTypes: { readonly memoryTypeBits: number; };
   hostPointerFacts: { readonly alignment: U64; readonly mapped: number; };
   exportedMemory: { readonly memory: U64; readonly value: U64; readonly freed: number; };
+  audience: { readonly number: number; };
+  collectMessages: { };
+  timeWaited: { readonly waitedMilliseconds: number; readonly checkedMilliseconds: number; };
 }
 

@@ -80,6 +80,7 @@ export class LiveCheck {
       );
     }
     this.channel.close();
+    for (const process of this.engine.model.processes.values()) this.engine.delivery.late.abandon(process);
     // A trace may be checked with other rules, which find fault with other calls.
     this.sites.finish(this.observer.trace !== undefined);
     for (const reason of reasons) this.engine.incomplete(reason);

@@ -71,6 +71,8 @@ export interface ProcessSummary {
   /** The number of Vulkan calls that were checked. */
   calls: number;
   commandLine?: string;
+  /** Where `auto` mode blocked: the seconds that its threads waited for verdicts, of those for which it was checked. */
+  waited?: { seconds: number; of: number };
 }
 
 /** The findings of one id and severity that one thing keeps out of the report. */

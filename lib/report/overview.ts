@@ -52,7 +52,22 @@ export function describeUnmatched({ unmatchedBaseline = [] }: Report): string[] 
   });
 }
 
-/** Both, for a format that has one place for remarks. */
+/** Waiting is worth a word once it takes this long, and this share of a process's time. */
+const MUCH_SECONDS = 1;
+const MUCH_SHARE = 0.02;
+
+/** A line if `auto` mode has cost some process much time. */
+export function describeWaiting({ processes }: Report): string[] {
+  const costs = processes.flatMap(({ pid, waited }) => (waited ? [{ pid, ...waited }] : []));
+  const [worst] = costs
+    .filter(({ seconds, of }) => seconds >= MUCH_SECONDS && seconds >= MUCH_SHARE * of)
+    .sort((a, b) => b.seconds - a.seconds);
+  if (worst === undefined) return [];
+  const cost = `its calls waited ${worst.seconds.toFixed(1)} s for their verdicts, in a run of ${worst.of.toFixed(1)} s`;
+  return [`Process ${worst.pid} has a debug callback, so ${cost}. With --mode deferred they do not wait.`];
+}
+
+/** What is hidden and what is unmatched, for a format that has one place for remarks. */
 export function describeOmissions(report: Report): string[] {
   return [...describeHidden(report), ...describeUnmatched(report)];
 }

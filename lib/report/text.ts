@@ -19,6 +19,7 @@ import {
   describeKind,
   describeSeen,
   describeUnmatched,
+  describeWaiting,
   sharedBeyond,
 } from "./overview.ts";
 import { printable } from "./printable.ts";
@@ -81,6 +82,14 @@ export function formatMessage(finding: Finding): string {
   return formatFinding(finding, { color: false });
 }
 
+/** The same, for a callback that is called from within another call than the faulty one. */
+export function formatLateMessage(finding: Finding): string {
+  const { call, function: command, thread, site } = finding;
+  const which = `#${call}, ${command}() on thread ${thread}${site ? ` at ${describeFrame(site)}` : ""}`;
+  const note = `This is not about the current call, but about the earlier call ${which}. The next call from there is checked before it runs.`;
+  return `${formatMessage(finding)}\n  ${"Late:".padEnd(CAPTION_WIDTH)}${printable(note)}`;
+}
+
 /** What was shared, and by whom. Findings name their own objects, so this is for a run that has none. */
 function sharedLines({ seen, findings }: Report): string[] {
   if (seen === undefined || findings.some(({ severity }) => severity !== "info")) return [];
@@ -114,6 +123,7 @@ export function formatSummary(report: Report, options: TextOptions): string {
     ...remarks("cyan", "baseline", describeUnmatched(report)),
     ...remarks("dim", "saw", report.seen && report.processes.length > 0 ? [describeSeen(report.seen)] : []),
     ...remarks("dim", "shared", sharedLines(report)),
+    ...remarks("cyan", "slow", describeWaiting(report)),
     ...remarks("yellow", "incomplete", report.reasons),
   ].join("\n");
 }

@@ -6,7 +6,7 @@ export type FailOn = "error" | "warning" | "never";
 
 export interface CheckOptions {
   /** Whether the application waits for each verdict. The default, `auto`, waits while it has a debug callback. */
-  mode?: "auto" | "block" | "stream";
+  mode?: "auto" | "block" | "deferred" | "stream";
   /** Provides the external semaphore and fence extensions that the driver lacks. */
   emulate?: boolean;
   /** Files to write the report to. */
@@ -55,7 +55,11 @@ export type OptionSpec = { help: string } & (
 );
 
 export const optionSpecs: Record<OptionName, OptionSpec> = {
-  mode: { kind: "choice", choices: ["auto", "block", "stream"], help: "whether calls wait for their verdicts" },
+  mode: {
+    kind: "choice",
+    choices: ["auto", "block", "stream", "deferred"],
+    help: "whether calls wait for their verdicts",
+  },
   emulate: { kind: "switch", help: "provide the external semaphore and fence extensions that the driver lacks" },
   json: { kind: "file", help: "write the report as JSON" },
   sarif: { kind: "file", help: "write the report as SARIF 2.1.0" },

@@ -58,6 +58,10 @@ export async function openSession(options: CheckOptions, context: SessionContext
       else if (outlet === "callback") onlyHeard.add(finding);
       context.onFinding?.(finding);
     },
+    unheard(finding, settings) {
+      onlyHeard.delete(finding);
+      log.finding(finding, settings);
+    },
     notice,
     call: context.onCall,
     timeline: outputs.timeline,

@@ -23,6 +23,11 @@ export const MODES = [
   },
   { key: "block", label: "Block", description: "Each call waits for its verdict, so a callback can skip it." },
   { key: "stream", label: "Stream", description: "Calls do not wait for their verdicts." },
+  {
+    key: "deferred",
+    label: "Deferred",
+    description: "Calls do not wait, and callbacks hear of a finding at a later call. A faulty call site then blocks.",
+  },
 ] as const satisfies readonly Choice[];
 
 export const DEFAULT_DUPLICATE_MESSAGE_LIMIT = 10;

@@ -12,13 +12,15 @@ namespace {
 class Channel : public Napi::ObjectWrap<Channel> {
  public:
   static Napi::Function Define(Napi::Env env) {
-    return DefineClass(env, "Channel",
-                       {InstanceMethod<&Channel::Address>("address"), InstanceMethod<&Channel::ParentId>("parentId"),
-                        InstanceMethod<&Channel::SetBuffer>("setBuffer"), InstanceMethod<&Channel::Serve>("serve"),
-                        InstanceMethod<&Channel::Next>("next"), InstanceMethod<&Channel::Answer>("answer"),
-                        InstanceMethod<&Channel::Configure>("configure"), InstanceMethod<&Channel::Kill>("kill"),
-                        InstanceMethod<&Channel::Beat>("beat"), InstanceMethod<&Channel::TreeRoot>("treeRoot"),
-                        InstanceMethod<&Channel::Close>("close")});
+    return DefineClass(
+        env, "Channel",
+        {InstanceMethod<&Channel::Address>("address"), InstanceMethod<&Channel::ParentId>("parentId"),
+         InstanceMethod<&Channel::SetBuffer>("setBuffer"), InstanceMethod<&Channel::Serve>("serve"),
+         InstanceMethod<&Channel::Next>("next"), InstanceMethod<&Channel::Answer>("answer"),
+         InstanceMethod<&Channel::Configure>("configure"), InstanceMethod<&Channel::Kill>("kill"),
+         InstanceMethod<&Channel::Beat>("beat"), InstanceMethod<&Channel::TreeRoot>("treeRoot"),
+         InstanceMethod<&Channel::BlockSite>("blockSite"),
+         InstanceMethod<&Channel::AnnounceMessages>("announceMessages"), InstanceMethod<&Channel::Close>("close")});
   }
 
   // Takes a name to listen at, or the arguments that the layer started this process with.
@@ -82,6 +84,17 @@ class Channel : public Napi::ObjectWrap<Channel> {
     for (size_t i = 0; i < unjudged.ByteLength() && i < kMaxRecordTypes; ++i) {
       peer->memory.unjudged[i].store(unjudged[i], std::memory_order_relaxed);
     }
+  }
+
+  void BlockSite(const Napi::CallbackInfo& info) {
+    if (Peer* peer = OpenHub().Find(Number(info[0]))) {
+      peer->memory.blocking_sites[SiteIndex(Number(info[1]), Number(info[2]))].store(1, std::memory_order_relaxed);
+    }
+  }
+
+  void AnnounceMessages(const Napi::CallbackInfo& info) {
+    if (Peer* peer = OpenHub().Find(Number(info[0])))
+      peer->memory.late_messages.fetch_add(1, std::memory_order_relaxed);
   }
 
   void Kill(const Napi::CallbackInfo& info) {

@@ -44,6 +44,8 @@ enum FrameFlags : uint8_t {
   kHasCallback = 4,
   // On a return: the driver was never called.
   kSkipped = 8,
+  // Deferred mode. Unless the frame has kDelivers too, what there is to say about it is kept for a later verdict.
+  kDefers = 16,
 };
 
 struct FrameHeader {
@@ -69,7 +71,20 @@ static_assert(sizeof(FrameHeader) == 28);
 inline constexpr uint32_t kNoTicket = 0;
 inline constexpr uint32_t kNotOpenTicket = UINT32_MAX;
 
-enum Policy : uint32_t { kAuto = 0, kBlock = 1, kStream = 2, kModeMask = 3, kStacks = 4, kNoCommands = 8 };
+enum Policy : uint32_t {
+  kAuto = 0,
+  kBlock = 1,
+  kStream = 2,
+  kDeferred = 3,
+  kModeMask = 3,
+  kStacks = 4,
+  kNoCommands = 8
+};
+
+// Bindings for other languages make all their calls from one site, so the command counts too. Where two pairs share an
+// index, a call waits that need not.
+inline constexpr size_t kSiteIndices = 16384;
+constexpr size_t SiteIndex(uint32_t site, uint32_t record) { return (size_t{site} * 257 + record) % kSiteIndices; }
 
 struct alignas(64) Slot {
   enum State : uint32_t { kAnswered, kSpinning, kSleeping };
@@ -106,11 +121,15 @@ struct SharedMemory {
   std::atomic<uint8_t> unjudged[kMaxRecordTypes];
   // Checker, relaxed. A sync descriptor that some process has exported may still be unsignalled.
   std::atomic<uint32_t> descriptors_pending;
+  // Checker, relaxed. It changes whenever a late message has been kept for some thread.
+  std::atomic<uint32_t> late_messages;
   Slot slots[kSlotCount];
+  // Checker, relaxed. By SiteIndex: a call from there has had a finding, so it waits in deferred mode too.
+  std::atomic<uint8_t> blocking_sites[kSiteIndices];
   alignas(128) uint8_t ring[kRingSize];
 };
 static_assert(std::atomic<uint64_t>::is_always_lock_free);
 static_assert(sizeof(Slot) == 32768 && offsetof(SharedMemory, slots) == 704);
-static_assert(sizeof(SharedMemory) == 768 + kSlotCount * sizeof(Slot) + kRingSize);
+static_assert(sizeof(SharedMemory) == 768 + kSlotCount * sizeof(Slot) + kSiteIndices + kRingSize);
 
 }  // namespace interlock

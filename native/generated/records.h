@@ -2588,8 +2588,26 @@ struct vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV {
   static void Outputs([[maybe_unused]] Encoder& out, [[maybe_unused]] VkPhysicalDevice physicalDevice, [[maybe_unused]] VkExternalMemoryHandleTypeFlagBits handleType, [[maybe_unused]] NvSciBufObj handle, [[maybe_unused]] VkMemorySciBufPropertiesNV* pMemorySciBufProperties) {
   }
 };
+struct audience {
+  static constexpr uint16_t kId = 128;
+  static void Arguments([[maybe_unused]] Encoder& out, uint32_t number) {
+    out.Scalar(number);
+  }
+};
+struct collectMessages {
+  static constexpr uint16_t kId = 129;
+  static void Arguments([[maybe_unused]] Encoder& out) {
+  }
+};
+struct timeWaited {
+  static constexpr uint16_t kId = 130;
+  static void Arguments([[maybe_unused]] Encoder& out, uint32_t waitedMilliseconds, uint32_t checkedMilliseconds) {
+    out.Scalar(waitedMilliseconds);
+    out.Scalar(checkedMilliseconds);
+  }
+};
 
-inline constexpr size_t kCount = 128;
+inline constexpr size_t kCount = 131;
 
 template <typename... Command>
 struct List {};

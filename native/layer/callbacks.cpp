@@ -69,6 +69,7 @@ void Callbacks::Remove(const void* handle) {
 }
 
 void Callbacks::AddChained(const void* chain) {
+  chained_ = true;
   const auto add = [this](const auto& callback) { Add(nullptr, callback); };
   ForEachChained<VkDebugUtilsMessengerCreateInfoEXT>(chain, VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT,
                                                      add);

@@ -38,6 +38,7 @@ struct CallbackHooks {
   static void Destroy(VkInstance handle, Handle callback, const VkAllocationCallbacks* allocator) {
     const Instance* instance = StateOf(handle);
     if (instance == nullptr) return;
+    BeforeCallbacksGo(*instance);
     instance->callbacks->Remove(callback);
     AllCallbacks().Remove(callback);
     reinterpret_cast<decltype(&Destroy)>(Next(*instance).destroy)(handle, callback, allocator);

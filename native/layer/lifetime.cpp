@@ -88,6 +88,7 @@ VkResult CreateInstance(const VkInstanceCreateInfo* info, const VkAllocationCall
 void DestroyInstance(VkInstance handle, const VkAllocationCallbacks* allocator) {
   Instance* instance = StateOf(handle);
   if (instance == nullptr) return;
+  BeforeCallbacksGo(*instance);
   instance->chained_callbacks.AddAll(*instance->callbacks);
   std::unique_ptr<Instance> removed;
   const auto forward = [&] {

@@ -1,5 +1,7 @@
 #include "layer/session.h"
 
+#include <algorithm>
+
 #include "generated/records.h"
 #include "layer/settings.h"
 
@@ -14,6 +16,10 @@ std::atomic<Session*> current{nullptr};
 std::atomic<bool> went_unchecked{false};
 
 constexpr uint32_t kReportMilliseconds = 30'000;
+
+uint32_t Milliseconds(uint64_t nanoseconds) {
+  return static_cast<uint32_t>(std::min<uint64_t>(nanoseconds / 1'000'000, UINT32_MAX));
+}
 
 void SayUnchecked(const char* cause) {
   went_unchecked.store(true);
@@ -91,6 +97,9 @@ void Session::Offer(HandleRole role, HandleKind kind, uint64_t value, LPCWSTR na
 int Session::End() {
   if (writer_.IsClosed()) return 0;
   if (writer_.Settles()) {
+    if (const uint64_t waited = waited_.load(std::memory_order_relaxed); waited != 0) {
+      Send<record::timeWaited>(Milliseconds(waited), Milliseconds(Now() - began_));
+    }
     // The wait lets the checker see which exported handles are still open.
     Encoder record;
     writer_.Ask(record, {0, record::processExit::kId, 0, 0, 0, os::ThreadId(), 0, 0, 0});
@@ -123,7 +132,7 @@ void Session::InChild() {
     session->inherited_.store(true);
   }
   went_unchecked.store(false);
-  thread_state.id = 0;
+  thread_state.id = thread_state.audience = 0;
   stage.store(kNotBegun);
 }
 

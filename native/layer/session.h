@@ -13,6 +13,9 @@ struct ThreadState {
   uint32_t id;
   // Set while the thread is inside one of the application's callbacks.
   bool delivering;
+  // Deferred mode: the audience that the checker was last told of, and for each audience the count last seen.
+  uint32_t audience;
+  uint32_t late_messages[8];
 };
 
 // It has no destructor, so that it can be used while the thread or the process ends.
@@ -43,6 +46,12 @@ class Session {
   uint32_t Policy() const { return memory_.policy.load(std::memory_order_relaxed); }
   bool IsJudged(uint16_t record) const { return memory_.unjudged[record].load(std::memory_order_relaxed) == 0; }
   bool HasPendingDescriptors() const { return memory_.descriptors_pending.load(std::memory_order_relaxed) != 0; }
+  uint32_t LateMessages() const { return memory_.late_messages.load(std::memory_order_relaxed); }
+  bool SiteBlocks(uint32_t site, uint16_t record) const {
+    return memory_.blocking_sites[SiteIndex(site, record)].load(std::memory_order_relaxed) != 0;
+  }
+  // Adds to the time that auto mode has cost the application.
+  void CountWait(uint64_t nanoseconds) { waited_.fetch_add(nanoseconds, std::memory_order_relaxed); }
   // Whether the policy is not known until the checker has read the settings.
   bool AwaitsPolicy() const { return awaits_policy_; }
 
@@ -77,6 +86,8 @@ class Session {
   bool awaits_policy_ = false;
   // Set in the child of a fork, until it has been told that the session is not its own.
   std::atomic<bool> inherited_{false};
+  const uint64_t began_ = Now();
+  std::atomic<uint64_t> waited_{0};
   Writer writer_;
   Sites sites_{*this};
 };

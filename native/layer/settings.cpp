@@ -19,8 +19,8 @@ std::string Upper(std::string text) {
 
 // The checker reads any other spelling of the mode or the stacks, the debug actions, and the switch for commands.
 bool MayChangePolicy(const std::string& variable) {
-  const char* const understood[] = {"VK_INTERLOCK_MODE=auto", "VK_INTERLOCK_MODE=block", "VK_INTERLOCK_MODE=stream",
-                                    "VK_INTERLOCK_STACKS=0", "VK_INTERLOCK_STACKS=1"};
+  const char* const understood[] = {"VK_INTERLOCK_MODE=auto",     "VK_INTERLOCK_MODE=block", "VK_INTERLOCK_MODE=stream",
+                                    "VK_INTERLOCK_MODE=deferred", "VK_INTERLOCK_STACKS=0",   "VK_INTERLOCK_STACKS=1"};
   if (std::find(std::begin(understood), std::end(understood), variable) != std::end(understood)) return false;
   const std::string name = Upper(variable.substr(0, variable.find('=') + 1));
   const char* const endings[] = {"_MODE=", "_STACKS=", "_COMMANDS=", "_DEBUG_ACTION="};
@@ -102,6 +102,7 @@ uint32_t PolicyFromEnvironment() {
   uint32_t policy = os::Variable("VK_INTERLOCK_STACKS") == "1" ? kStacks : kAuto;
   if (mode == "block") policy |= kBlock;
   if (mode == "stream") policy |= kStream;
+  if (mode == "deferred") policy |= kDeferred;
   return policy;
 }
 

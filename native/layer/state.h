@@ -8,6 +8,7 @@
 #include "common/loader_interface.h"
 #include "generated/records.h"
 #include "layer/callbacks.h"
+#include "layer/deferral.h"
 #include "layer/session.h"
 
 namespace interlock {
@@ -108,6 +109,12 @@ inline Device* StateOf(VkCommandBuffer handle) { return FindState(devices, handl
 inline Callbacks& AllCallbacks() {
   static auto* const all = new Callbacks;
   return *all;
+}
+
+inline void BeforeCallbacksGo(const Instance& instance) {
+  if (!instance.callbacks->Any()) return;
+  DeliverLateMessages(instance.session, *instance.callbacks);
+  DeliverLateMessages(instance.session, AllCallbacks());
 }
 
 }  // namespace interlock

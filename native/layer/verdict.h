@@ -10,7 +10,7 @@
 namespace interlock {
 
 struct Message {
-  enum Action : uint32_t { kDebugOutput = 1, kBreak = 2, kFail = 4 };
+  enum Action : uint32_t { kDebugOutput = 1, kBreak = 2, kFail = 4, kLate = 8 };
   struct Object {
     VkObjectType type;
     uint64_t handle;

@@ -133,6 +133,9 @@ export const records: readonly string[] = [
   "vkGetMemorySciBufNV",
   "vkGetPhysicalDeviceSciBufAttributesNV",
   "vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV",
+  "audience",
+  "collectMessages",
+  "timeWaited",
 ];
 
 /** The structs that are decoded when found in a pNext chain. Of any other, only the sType is kept. */

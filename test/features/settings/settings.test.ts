@@ -112,7 +112,7 @@ describe("a settings file", () => {
     ],
     ["interlock_validation.colour = 1", "Use one of: mode, stacks,"],
     ["interlock_validation.mode = blok", 'mode: unknown value "blok". Did you mean block?'],
-    ["interlock_validation.mode = constructor", "Use one of: auto, block, stream."],
+    ["interlock_validation.mode = constructor", "Use one of: auto, block, stream, deferred."],
     ["interlock_validation.report_flags = eror,warn", "Did you mean error?"],
     ["interlock_validation.report_flags =", "would hide every finding"],
     ["interlock_validation.debug_action = VK_DBG_LAYER_ACTION_LOG", "Did you mean VK_DBG_LAYER_ACTION_LOG_MSG?"],

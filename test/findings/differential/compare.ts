@@ -19,6 +19,9 @@ export interface Comparison {
   /** Our findings in each mode. */
   block: string[];
   stream: string[];
+  deferred: string[];
+  /** The call and the id of each message that reached the callback. */
+  heard: { block: string[]; deferred: string[] };
 }
 
 /** Even seeds are valid, and odd ones take the faults in turn. */
@@ -39,11 +42,11 @@ function verdictOn(program: RandomProgram, complaints: Complaint[], kinds: Kinds
 /** All the programs go into one process. */
 export async function compare(firstSeed: number, count: number): Promise<Comparison> {
   const programs = Array.from({ length: count }, (_, i) => programOf(firstSeed + i));
-  const [{ complaints, block, stream }, theirs] = await Promise.all([underOurs(programs), underKhronos(programs)]);
+  const [{ complaints, ...modes }, theirs] = await Promise.all([underOurs(programs), underKhronos(programs)]);
   const results = programs.map((program) => ({
     program,
     ours: verdictOn(program, complaints, ourKinds),
     khronos: verdictOn(program, theirs, khronosKinds),
   }));
-  return { results, block, stream };
+  return { results, ...modes };
 }

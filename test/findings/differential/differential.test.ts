@@ -22,9 +22,15 @@ test("our layer finds every kind of fault", () => {
   expect(faults.filter((fault) => !found.includes(fault))).toEqual([]);
 });
 
-test("stream and block modes give the same findings", () => {
+test("all three ways of waiting give the same findings", () => {
   expect(comparison.block.length).toBeGreaterThan(PROGRAMS / 4);
   expect(comparison.stream).toEqual(comparison.block);
+  expect(comparison.deferred).toEqual(comparison.block);
+});
+
+test("a callback hears in deferred mode all that it hears in block mode", () => {
+  expect(comparison.heard.block.length).toBeGreaterThan(PROGRAMS / 4);
+  expect(comparison.heard.deferred).toEqual(comparison.heard.block);
 });
 
 // Its version is the system's, and a new one may go wrong in new ways. Many differences would speak against the reference.

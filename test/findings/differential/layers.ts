@@ -44,7 +44,16 @@ export async function underOurs(programs: readonly RandomProgram[]) {
   const env = { VK_INTERLOCK_DUPLICATE_MESSAGE_LIMIT: "0" };
   const block = await run(script, { ...OPTIONS, env, mode: "block" });
   const stream = await run(script, { ...OPTIONS, env, mode: "stream" });
-  return { complaints: complaintsIn(block, programs.at(-1)), block: findingsIn(block), stream: findingsIn(stream) };
+  const deferred = await run(script, { ...OPTIONS, env, mode: "deferred" });
+  const heard = ({ messages }: Outcome): string[] =>
+    messages.map(({ id, text }) => `${/#\d+/.exec(text.slice(text.indexOf("Call:")))} ${id}`).sort();
+  return {
+    complaints: complaintsIn(block, programs.at(-1)),
+    block: findingsIn(block),
+    stream: findingsIn(stream),
+    deferred: findingsIn(deferred),
+    heard: { block: heard(block), deferred: heard(deferred) },
+  };
 }
 
 export async function underKhronos(programs: readonly RandomProgram[]): Promise<Complaint[]> {

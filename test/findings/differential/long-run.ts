@@ -1,6 +1,6 @@
 /**
  * `npm run test:differential [-- COUNT [FIRST_SEED]]` prints how each layer fared. It fails on a mistake of no known kind,
- * and if the two modes differ.
+ * and if the three modes differ.
  */
 import { isDeepStrictEqual } from "node:util";
 import { compare, RIGHT } from "./compare.ts";
@@ -29,8 +29,11 @@ function fail(text: string): void {
 }
 
 for (let done = 0; done < count; done += PROGRAMS_PER_PROCESS) {
-  const { results, block, stream } = await compare(firstSeed + done, Math.min(PROGRAMS_PER_PROCESS, count - done));
-  if (!isDeepStrictEqual(block, stream))
+  const { results, block, stream, deferred, heard } = await compare(
+    firstSeed + done,
+    Math.min(PROGRAMS_PER_PROCESS, count - done),
+  );
+  if (!isDeepStrictEqual([stream, deferred, heard.deferred], [block, block, heard.block]))
     fail(`The modes differ in the process that starts at seed ${firstSeed + done}.`);
   findings += block.length;
   for (const result of results) {

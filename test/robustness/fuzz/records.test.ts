@@ -7,7 +7,7 @@ import { joinFrames, recordCorpus } from "./corpus.ts";
 import { CORPUS_STRIDE, checkSoundly, config, fateOf, fuzz, TIMEOUT } from "./fuzzer.ts";
 import { frameMutations, index, mutateFrames, pick } from "./mutations.ts";
 
-const control = { answer() {}, configure() {}, kill() {} };
+const control = { answer() {}, configure() {}, blockSite() {}, announceMessages() {}, kill() {} };
 
 test("spoilt records are checked or refused, and never make the engine fail", { timeout: TIMEOUT }, async () => {
   const { sessions } = await recordCorpus(CORPUS_STRIDE);

@@ -16,7 +16,7 @@ export interface RunOptions extends Stack {
   /** `run` (the default) is `vk-interlock run`. With `own`, the layer starts its own checker. */
   checker?: "run" | "own" | "none";
   emulate?: boolean;
-  mode?: "auto" | "block" | "stream";
+  mode?: "auto" | "block" | "stream" | "deferred";
   /** More options for `vk-interlock run`. */
   args?: readonly string[];
   env?: Readonly<Record<string, string | undefined>>;
