@@ -9,6 +9,8 @@ export interface MissingWait {
   readonly signal: Operation;
   /** The other one's wait on the same payload, which an earlier signal ends. */
   readonly tooLow: Operation | undefined;
+  /** Of the two batches, the one that would have to wait. */
+  readonly waiter: Batch;
 }
 
 function operationsFrom(start: Batch, step: "next" | "previous", kind: Operation["kind"]): Operation[] {
@@ -23,7 +25,7 @@ function tooLowBetween(signaller: Batch, waiter: Batch): MissingWait | undefined
   const waits = operationsFrom(waiter, "previous", "wait");
   for (const signal of operationsFrom(signaller, "next", "signal")) {
     const tooLow = waits.find(({ payload, value }) => payload === signal.payload && value < signal.value);
-    if (tooLow !== undefined) return { signal, tooLow };
+    if (tooLow !== undefined) return { signal, tooLow, waiter };
   }
   return undefined;
 }
@@ -34,5 +36,5 @@ export function missingWaitOf(earlier: Batch, later: Batch): MissingWait | undef
   if (low !== undefined) return low;
   const signals = operationsFrom(earlier, "next", "signal");
   const signal = signals.find(({ payload, batch }) => payload?.shared || batch.glimpses !== undefined) ?? signals[0];
-  return signal && { signal, tooLow: undefined };
+  return signal && { signal, tooLow: undefined, waiter: later };
 }

@@ -133,6 +133,7 @@ int64_t Merger::Fill(uint8_t* out, size_t capacity, std::vector<Waiter>& waiters
     }
     if (header.record == record::pollDescriptors::kId) {
       PollDescriptors(header);
+      if (header.slot != 0) waiters.push_back({peer->number, header.slot - 1U, header.Time()});
     } else if (header.record == record::exportedMemory::kId) {
       FollowMemory(*peer, header);
     } else if (header.record > record::tick::kId || !Intercept(*peer, header)) {

@@ -1,7 +1,16 @@
 #include "layer/counters.h"
 
+#include <algorithm>
+
 namespace interlock {
 namespace {
+
+constexpr size_t kMostWatched = 8;
+
+void Unwatch(Device& device, VkSemaphore semaphore) {
+  auto& watched = device.watched_timelines;
+  watched.erase(std::remove(watched.begin(), watched.end(), semaphore), watched.end());
+}
 
 bool IsShared(Device& device, VkSemaphore semaphore) {
   const std::lock_guard<std::mutex> lock(device.mutex);
@@ -21,6 +30,7 @@ void RemoveTimeline(Device& device, VkSemaphore semaphore) {
   const auto entry = device.timelines.find(semaphore);
   if (entry == device.timelines.end()) return;
   if (entry->second) --device.shared_timelines;
+  Unwatch(device, semaphore);
   device.timelines.erase(entry);
 }
 
@@ -32,9 +42,19 @@ bool IsTimeline(Device& device, VkSemaphore semaphore) {
 void MarkShared(Device& device, VkSemaphore semaphore) {
   const std::lock_guard<std::mutex> lock(device.mutex);
   const auto entry = device.timelines.find(semaphore);
-  if (entry == device.timelines.end() || entry->second) return;
+  if (entry == device.timelines.end()) return;
+  if (!entry->second) ++device.shared_timelines;
   entry->second = true;
-  ++device.shared_timelines;
+  Unwatch(device, semaphore);
+  auto& watched = device.watched_timelines;
+  if (watched.size() == kMostWatched) watched.erase(watched.begin());
+  watched.push_back(semaphore);
+}
+
+void StopWatching(Device& device, VkSemaphore semaphore) {
+  if (!HasSharedTimelines(device)) return;
+  const std::lock_guard<std::mutex> lock(device.mutex);
+  Unwatch(device, semaphore);
 }
 
 void SendCounter(Device& device, VkSemaphore semaphore) {
@@ -43,6 +63,22 @@ void SendCounter(Device& device, VkSemaphore semaphore) {
   if (device.read_counter(device.handle, semaphore, &value) == VK_SUCCESS) {
     device.session->Send<record::counterValue>(semaphore, value);
   }
+}
+
+void SendProgress(Device& device) {
+  if (device.session->HasPendingDescriptors()) device.session->PollDescriptors();
+  if (!HasSharedTimelines(device) || device.read_counter == nullptr) return;
+  std::pair<VkSemaphore, uint64_t> counters[kMostWatched];
+  size_t count = 0;
+  {
+    // The call does not name these semaphores, so only the mutex keeps another thread from destroying them.
+    const std::lock_guard<std::mutex> lock(device.mutex);
+    for (VkSemaphore semaphore : device.watched_timelines) {
+      counters[count].first = semaphore;
+      if (device.read_counter(device.handle, semaphore, &counters[count].second) == VK_SUCCESS) ++count;
+    }
+  }
+  for (size_t i = 0; i < count; ++i) device.session->Send<record::counterValue>(counters[i].first, counters[i].second);
 }
 
 }  // namespace interlock

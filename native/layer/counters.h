@@ -17,4 +17,10 @@ inline bool HasSharedTimelines(const Device& device) {
 // Sends a counterValue note, if this is a shared timeline semaphore.
 void SendCounter(Device& device, VkSemaphore semaphore);
 
+// An import is about to replace the payload, and no other thread may touch the semaphore meanwhile.
+void StopWatching(Device& device, VkSemaphore semaphore);
+
+// Ahead of a submission that uses shared memory: sends what shows how far the other parties' work has come.
+void SendProgress(Device& device);
+
 }  // namespace interlock

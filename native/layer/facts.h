@@ -108,6 +108,7 @@ struct SubmissionFacts : NoFacts {
 
   template <typename Batch>
   static void Before(Device& device, uint32_t count, const Batch* batches, VkFence /*fence*/) {
+    if (UsesSharedMemory(device, count, batches)) SendProgress(device);
     if (!HasSharedTimelines(device) || batches == nullptr) return;
     for (const Batch* batch = batches; batch != batches + count; ++batch) {
       if constexpr (std::is_same_v<Batch, VkSubmitInfo2>) {

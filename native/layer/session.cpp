@@ -90,6 +90,11 @@ Session* Session::Begin() {
   return session;
 }
 
+void Session::PollDescriptors() {
+  Encoder empty;
+  writer_.Ask(empty, {0, record::pollDescriptors::kId, 0, 0, 0, ThisThread().id, 0, 0, 0});
+}
+
 void Session::Offer(HandleRole role, HandleKind kind, uint64_t value, LPCWSTR name) {
   SendWithDetail<record::offerHandle>(link_->Offer(kind, value), role, kind, value, name);
 }

@@ -60,6 +60,9 @@ class Session {
     SendWithDetail<Note>(0, arguments...);
   }
 
+  // Has the checker poll the exported sync descriptors now, before the work behind them has had time to finish.
+  void PollDescriptors();
+
   // Has the checker examine a handle or a name. The record that follows must wait, so that the handle stays open.
   void Offer(HandleRole role, HandleKind kind, uint64_t value, LPCWSTR name);
 

@@ -86,6 +86,8 @@ struct Device : Dispatch {
   // The timeline semaphores, and for each whether it has been imported or exported.
   std::unordered_map<VkSemaphore, bool> timelines;
   std::atomic<uint32_t> shared_timelines{0};
+  // The few that were shared last. Their counters may be read at any time while the mutex is held.
+  std::vector<VkSemaphore> watched_timelines;
   // The externalProperties notes that have been sent.
   std::set<uint64_t> described_handle_types;
 };

@@ -41,6 +41,12 @@ struct ImportFacts : NoFacts {
     Command::Offer(device, *info);
   }
   template <typename Info>
+  static void Commit(Device& device, const Info* info) {
+    if constexpr (kOfSemaphore<Info>) {
+      if (IsReadable(info, sizeof *info)) StopWatching(device, info->semaphore);
+    }
+  }
+  template <typename Info>
   static void After(Device& device, const Info* info) {
     if constexpr (kOfSemaphore<Info>) {
       if (info != nullptr) MarkShared(device, info->semaphore);

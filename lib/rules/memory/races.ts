@@ -1,5 +1,6 @@
 /** Accesses to shared memory that nothing orders. How sure a finding is depends on what could have happened out of our sight. */
-import { missingWaitOf } from "../../analysis/missing-wait.ts";
+import type { Use } from "../../analysis/access-history.ts";
+import { type MissingWait, missingWaitOf } from "../../analysis/missing-wait.ts";
 import type { Race } from "../../analysis/races.ts";
 import type { Evidence } from "../../core/call.ts";
 import type { Operation } from "../../core/work.ts";
@@ -13,8 +14,7 @@ function describeSignal({ object, payload, value }: Operation): string {
   return payload?.counts ? `${object} to reach ${value}` : String(object);
 }
 
-function adviceOn({ earlier, later }: Race): [sentence: string, evidence: Evidence[]] {
-  const missing = missingWaitOf(earlier.batch, later.batch);
+function adviceOn(missing: MissingWait | undefined): [sentence: string, evidence: Evidence[]] {
   if (missing === undefined) return ["No signal follows the other access, so there is nothing to wait for.", []];
   const { signal, tooLow } = missing;
   if (tooLow === undefined) return [`A wait for ${describeSignal(signal)} is missing.`, [signal.evidence]];
@@ -24,29 +24,33 @@ function adviceOn({ earlier, later }: Race): [sentence: string, evidence: Eviden
   return [sentence, [tooLow.evidence, signal.evidence]];
 }
 
-function describeRace({ earlier, later }: Race): string {
-  return `${describeActor(later)} ${describeAccess(later.access)}, and ${describeActor(earlier)} ${describeAccess(earlier.access)}.`;
+function describeRace(own: Use, other: Use): string {
+  return `${describeActor(own)} ${describeAccess(own.access)}, and ${describeActor(other)} ${describeAccess(other.access)}.`;
 }
 
-function usesOf({ earlier, later }: Race): Evidence[] {
-  return [...evidenceOf(later), ...evidenceOf(earlier), ...sharingOf(earlier, later)];
+function usesOf(own: Use, other: Use): Evidence[] {
+  return [...evidenceOf(own), ...evidenceOf(other), ...sharingOf(other, own)];
 }
 
+/** It blames the side whose wait is too low, or else the one that came second. */
 function reportRace(race: Race, { report }: RuleContext): void {
   const { earlier, later, certain, hiddenOrder } = race;
   if (hiddenOrder.kind === "possible") return;
-  const [advice, evidence] = adviceOn(race);
+  const missing = missingWaitOf(earlier.batch, later.batch);
+  const [advice, evidence] = adviceOn(missing);
+  const [own, other] = missing?.waiter === earlier.batch ? [earlier, later] : [later, earlier];
   const order = {
     impossible: "It is the same memory, and nothing orders the two.",
-    disproved: "It is the same memory, nothing orders the two, and the other had not finished.",
+    disproved:
+      "It is the same memory, nothing orders the two, and the first had not finished when the second was submitted.",
     unlikely: "It is the same memory, and nothing orders the two, unless a party of which there is no sign does.",
   }[hiddenOrder.kind];
   const doubt = certain ? "" : " They may touch different parts of it.";
-  report("", `${describeRace(race)} ${order}${doubt} ${advice}`, {
-    at: later.batch.call,
+  report("", `${describeRace(own, other)} ${order}${doubt} ${advice}`, {
+    at: own.batch.call,
     severity: certain && hiddenOrder.kind !== "unlikely" ? "error" : "warning",
-    objects: objectsOf(later, earlier),
-    related: [...usesOf(race), ...evidence, hiddenOrder.kind === "disproved" ? hiddenOrder.proof : undefined],
+    objects: objectsOf(own, other),
+    related: [...usesOf(own, other), ...evidence, hiddenOrder.kind === "disproved" ? hiddenOrder.proof : undefined],
   });
 }
 
@@ -85,11 +89,11 @@ export const raceRules: Rule[] = [
       race(race, { report }) {
         const { earlier, later, hiddenOrder } = race;
         if (hiddenOrder.kind !== "possible") return;
-        const message = `${describeRace(race)} It is the same memory. Nothing that we saw orders the two, but something out of our sight may.`;
+        const message = `${describeRace(later, earlier)} It is the same memory. Nothing that we saw orders the two, but something out of our sight may.`;
         report("", message, {
           at: later.batch.call,
           objects: objectsOf(later, earlier),
-          related: [...usesOf(race), hiddenOrder.sign],
+          related: [...usesOf(later, earlier), hiddenOrder.sign],
         });
       },
     },
