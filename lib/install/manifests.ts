@@ -26,6 +26,9 @@ const emulatedExtensions = [
   { name: "VK_KHR_external_fence_fd", spec_version: "1" },
   { name: "VK_NV_external_sci_sync", spec_version: "2" },
   { name: "VK_NV_external_sci_sync2", spec_version: "1" },
+  { name: "VK_KHR_external_memory_win32", spec_version: "1" },
+  { name: "VK_KHR_win32_keyed_mutex", spec_version: "1" },
+  { name: "VK_NV_external_memory_sci_buf", spec_version: "2" },
 ];
 
 function manifest(

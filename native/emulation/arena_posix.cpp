@@ -120,8 +120,9 @@ Arena::Arena(std::unique_ptr<MemoryFile> file)
 uint64_t Arena::Used() const { return std::min(layout_->used.load(), kSlots); }
 
 SharedState* Arena::Allocate(const PayloadInfo& info) {
-  const uint64_t slot = layout_->used++;
-  if (slot >= kSlots) return nullptr;
+  const uint64_t count = info.kind == ObjectKind::kMemory ? kMemoryStateSize / sizeof(SharedState) : 1;
+  const uint64_t slot = layout_->used.fetch_add(count);
+  if (slot + count > kSlots) return nullptr;
   SharedState& state = layout_->slots[slot];
   info.Initialize(state);
   state.creator = static_cast<uint32_t>(getpid());
@@ -139,7 +140,9 @@ uint64_t Arena::HandleOf(const SharedState& state, HandleType type) const {
 SharedState* Arena::Find(HandleType type, uint64_t handle) const {
   const uint64_t expected = layout_->stamp << kStampShift | uint64_t{type} << kTypeShift;
   const uint64_t slot = handle % kSlots;
-  return handle >> kTypeShift == expected >> kTypeShift && slot < Used() ? &layout_->slots[slot] : nullptr;
+  if (handle >> kTypeShift != expected >> kTypeShift || slot >= Used()) return nullptr;
+  // The payload of memory takes several slots.
+  return layout_->slots[slot].magic == SharedState::kMagic ? &layout_->slots[slot] : nullptr;
 }
 
 // With no CloseHandle, nothing says when a name is free again. So it means the latest payload to be given it, and

@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "common/chain_search.h"
+#include "emulation/backing.h"
 #include "emulation/hooks.h"
 #include "emulation/sharing.h"
 
@@ -32,6 +33,47 @@ bool DriverServes(const Instance& instance, VkPhysicalDevice physical, ObjectKin
   if (instance.GetPhysicalDeviceExternalSemaphoreProperties == nullptr) return true;
   instance.GetPhysicalDeviceExternalSemaphoreProperties(physical, &info, &properties);
   return properties.externalSemaphoreFeatures != 0;
+}
+
+bool DriverShares(const Instance& instance, VkPhysicalDevice physical, MemoryTypes types) {
+  if (instance.GetPhysicalDeviceExternalBufferProperties == nullptr) return true;
+  for (MemoryTypes type = 1; type <= types; type <<= 1U) {
+    if ((types & type) == 0) continue;
+    const VkPhysicalDeviceExternalBufferInfo info{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_BUFFER_INFO, nullptr, 0,
+                                                  VK_BUFFER_USAGE_TRANSFER_DST_BIT, static_cast<MemoryType>(type)};
+    VkExternalBufferProperties properties{VK_STRUCTURE_TYPE_EXTERNAL_BUFFER_PROPERTIES};
+    instance.GetPhysicalDeviceExternalBufferProperties(physical, &info, &properties);
+    if (properties.externalMemoryProperties.externalMemoryFeatures != 0) return true;
+  }
+  return false;
+}
+
+// The extensions of memory that are the emulation's to serve, if the driver has what they rest on. Real shared memory
+// cannot be mixed with stand-ins.
+Extensions MemoryToServe(const Instance& instance, VkPhysicalDevice physical, Extensions listed) {
+  const auto is_native = [&](Extension extension) {
+    return (listed & extension) != 0 && DriverShares(instance, physical, MemoryTypesOf(extension));
+  };
+  return (is_native(kMemoryWin32) ? 0 : kMemoryWin32 | kKeyedMutex) | (is_native(kSciBuf) ? 0 : kSciBuf);
+}
+
+// The extensions that a struct of features belongs to, if they are among the emulation's.
+Extensions ExtensionsOfFeatures(VkStructureType type) {
+  if (type == VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_MEMORY_SCI_BUF_FEATURES_NV) return kSciBuf;
+  const bool sci_sync = type == VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_SCI_SYNC_FEATURES_NV ||
+                        type == VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_SCI_SYNC_2_FEATURES_NV;
+  return sci_sync ? kBothSciSync : 0;
+}
+
+void OfferFeatures(VkBaseOutStructure* features) {
+  if (ExtensionsOfFeatures(features->sType) == kSciBuf) {
+    auto& sci_buf = *reinterpret_cast<VkPhysicalDeviceExternalMemorySciBufFeaturesNV*>(features);
+    sci_buf.sciBufImport = sci_buf.sciBufExport = VK_TRUE;
+    return;
+  }
+  // The two structs have one layout.
+  auto& sci_sync = *reinterpret_cast<VkPhysicalDeviceExternalSciSyncFeaturesNV*>(features);
+  sci_sync.sciSyncFence = sci_sync.sciSyncSemaphore = sci_sync.sciSyncImport = sci_sync.sciSyncExport = VK_TRUE;
 }
 
 VkResult EnumerateDeviceExtensionProperties(VkPhysicalDevice physical, const char* layer, uint32_t* count,
@@ -67,9 +109,8 @@ void GetPhysicalDeviceFeatures2(VkPhysicalDevice physical, VkPhysicalDeviceFeatu
   auto* link = reinterpret_cast<VkBaseOutStructure*>(features);
   for (int i = 0; link->pNext != nullptr && i < kLongestChain; ++i) {
     VkBaseOutStructure* next = link->pNext;
-    const bool sci_sync = next->sType == VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_SCI_SYNC_FEATURES_NV ||
-                          next->sType == VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_SCI_SYNC_2_FEATURES_NV;
-    if (sci_sync && (Capabilities(instance, physical).served & kBothSciSync) != 0) {
+    const Extensions extensions = ExtensionsOfFeatures(next->sType);
+    if (extensions != 0 && (Capabilities(instance, physical).served & extensions) != 0) {
       hidden.emplace_back(link, next);
       link->pNext = next->pNext;
     } else {
@@ -79,9 +120,7 @@ void GetPhysicalDeviceFeatures2(VkPhysicalDevice physical, VkPhysicalDeviceFeatu
   instance.GetPhysicalDeviceFeatures2(physical, features);
   for (auto each = hidden.rbegin(); each != hidden.rend(); ++each) {
     each->first->pNext = each->second;
-    // The two structs have one layout.
-    auto& sci_sync = *reinterpret_cast<VkPhysicalDeviceExternalSciSyncFeaturesNV*>(each->second);
-    sci_sync.sciSyncFence = sci_sync.sciSyncSemaphore = sci_sync.sciSyncImport = sci_sync.sciSyncExport = VK_TRUE;
+    OfferFeatures(each->second);
   }
 }
 
@@ -140,14 +179,17 @@ Capabilities::Capabilities(const Instance& instance, VkPhysicalDevice physical) 
   listed.resize(count);
   instance.EnumerateDeviceExtensionProperties(physical, nullptr, &count, listed.data());
   listed.resize(count);
+  bool has_foundation = false;
   for (const VkExtensionProperties& extension : listed) {
+    has_foundation |= std::strcmp(extension.extensionName, PlatformFoundation().extension) == 0;
     native |= ExtensionNamed(extension.extensionName);
     has_timeline_extension |= std::strcmp(extension.extensionName, VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME) == 0;
   }
 
   // The loader adds the extensions of implicit layers, which may be this one, to the driver's list. So an extension
   // is the driver's only if the driver serves one of its handle types.
-  Extensions proven = 0;
+  const Extensions memory = has_foundation ? MemoryToServe(instance, physical, native) : 0;
+  Extensions proven = (kBothMemory | kKeyedMutex) & ~memory;
   for (const ObjectKind kind : {ObjectKind::kBinary, ObjectKind::kTimeline, ObjectKind::kFence}) {
     HandleTypes& types = native_types[static_cast<size_t>(kind)];
     for (HandleTypes type = 1; type <= kSciSyncFence; type <<= 1U) {
@@ -161,9 +203,19 @@ Capabilities::Capabilities(const Instance& instance, VkPhysicalDevice physical) 
 
   VkPhysicalDeviceProperties properties{};
   instance.GetPhysicalDeviceProperties(physical, &properties);
-  if (has_timeline_extension || CoreVersion(properties.apiVersion) >= VK_API_VERSION_1_2) served = PlatformExtensions();
+  if (has_timeline_extension || CoreVersion(properties.apiVersion) >= VK_API_VERSION_1_2) served = PlatformExtensions() | memory;
   // Real NvSciSync objects cannot be mixed with stand-ins.
   if ((native & kBothSciSync) != 0) served &= ~kBothSciSync;
+}
+
+DeviceIdentity IdentityOf(const Instance& instance, VkPhysicalDevice physical) {
+  VkPhysicalDeviceIDProperties ids{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ID_PROPERTIES};
+  VkPhysicalDeviceProperties2 properties{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, &ids};
+  if (instance.GetPhysicalDeviceProperties2 != nullptr) instance.GetPhysicalDeviceProperties2(physical, &properties);
+  DeviceIdentity identity{};
+  std::memcpy(identity.data(), ids.deviceUUID, VK_UUID_SIZE);
+  std::memcpy(identity.data() + VK_UUID_SIZE, ids.driverUUID, VK_UUID_SIZE);
+  return identity;
 }
 
 Hooks PhysicalDeviceHooks() {

@@ -21,4 +21,6 @@ struct Capabilities {
   }
 };
 
+DeviceIdentity IdentityOf(const Instance& instance, VkPhysicalDevice physical);
+
 }  // namespace interlock::emulation

@@ -49,4 +49,10 @@ class Chain {
   std::forward_list<Copy> copies_;
 };
 
+// A struct that the caller of a query has chained for it to fill in.
+template <typename Struct>
+Struct* FindInOutput(void* chain, VkStructureType type) {
+  return const_cast<Struct*>(FindInChain<Struct>(chain, type));  // NOLINT(cppcoreguidelines-pro-type-const-cast)
+}
+
 }  // namespace interlock::emulation

@@ -14,7 +14,10 @@
   X(QueueSubmit) X(QueueSubmit2) X(QueueBindSparse) X(QueueWaitIdle) X(DeviceWaitIdle) \
   X(AcquireNextImageKHR) X(AcquireNextImage2KHR) X(QueuePresentKHR) \
   X(ImportSemaphoreWin32HandleKHR) X(GetSemaphoreWin32HandleKHR) X(ImportSemaphoreFdKHR) X(GetSemaphoreFdKHR) \
-  X(ImportFenceWin32HandleKHR) X(GetFenceWin32HandleKHR) X(ImportFenceFdKHR) X(GetFenceFdKHR)
+  X(ImportFenceWin32HandleKHR) X(GetFenceWin32HandleKHR) X(ImportFenceFdKHR) X(GetFenceFdKHR) \
+  X(AllocateMemory) X(FreeMemory) X(GetMemoryFdKHR) X(CreateBuffer) X(DestroyBuffer) X(CreateImage) X(DestroyImage) \
+  X(GetBufferMemoryRequirements2) X(GetImageMemoryRequirements2) \
+  X(GetDeviceBufferMemoryRequirements) X(GetDeviceImageMemoryRequirements)
 // clang-format on
 #define INTERLOCK_DECLARE_COMMAND(name) PFN_vk##name name = nullptr;
 

@@ -3,11 +3,11 @@
 
 #include <array>
 
-#include "generated/vulkan.h"
+#include "emulation/memory_types.h"
 
 namespace interlock::emulation {
 
-enum class ObjectKind : uint8_t { kBinary, kTimeline, kFence };
+enum class ObjectKind : uint8_t { kBinary, kTimeline, kFence, kMemory };
 
 inline ObjectKind KindOf(const VkSemaphoreTypeCreateInfo* typed) {
   return typed != nullptr && typed->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE ? ObjectKind::kTimeline
@@ -46,16 +46,20 @@ HandleTypes FamilyOf(HandleType type);
 // The types that make sense for a kind of object.
 HandleTypes TypesFor(ObjectKind kind);
 
-enum Extension : uint8_t {
+enum Extension : uint16_t {
   kSemaphoreWin32 = 1,
   kSemaphoreFd = 2,
   kFenceWin32 = 4,
   kFenceFd = 8,
   kSciSync = 16,
   kSciSync2 = 32,
+  kMemoryWin32 = 64,
+  kKeyedMutex = 128,
+  kSciBuf = 256,
 };
 using Extensions = uint32_t;
 inline constexpr Extensions kBothSciSync = kSciSync | kSciSync2;
+inline constexpr Extensions kBothMemory = kMemoryWin32 | kSciBuf;
 
 struct ExtensionInfo {
   Extension bit;
@@ -65,13 +69,16 @@ struct ExtensionInfo {
   HandleTypes fence_types;
 };
 
-inline constexpr std::array<ExtensionInfo, 6> kExtensions = {{
+inline constexpr std::array<ExtensionInfo, 9> kExtensions = {{
     {kSemaphoreWin32, VK_KHR_EXTERNAL_SEMAPHORE_WIN32_EXTENSION_NAME, 1, kWin32Types, 0},
     {kSemaphoreFd, VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME, 1, kDescriptorTypes, 0},
     {kFenceWin32, VK_KHR_EXTERNAL_FENCE_WIN32_EXTENSION_NAME, 1, 0, kWin32Types},
     {kFenceFd, VK_KHR_EXTERNAL_FENCE_FD_EXTENSION_NAME, 1, 0, kDescriptorTypes},
     {kSciSync, VK_NV_EXTERNAL_SCI_SYNC_EXTENSION_NAME, 2, kSciSyncObj, kSciSyncTypes},
     {kSciSync2, VK_NV_EXTERNAL_SCI_SYNC_2_EXTENSION_NAME, 1, kSciSyncObj, kSciSyncTypes},
+    {kMemoryWin32, VK_KHR_EXTERNAL_MEMORY_WIN32_EXTENSION_NAME, 1, 0, 0},
+    {kKeyedMutex, VK_KHR_WIN32_KEYED_MUTEX_EXTENSION_NAME, 1, 0, 0},
+    {kSciBuf, VK_NV_EXTERNAL_MEMORY_SCI_BUF_EXTENSION_NAME, 2, 0, 0},
 }};
 
 // Zero for an extension that is not in kExtensions.
@@ -79,5 +86,9 @@ Extensions ExtensionNamed(const char* name);
 
 // The types that `extensions` bring to a kind of object.
 HandleTypes TypesOf(Extensions extensions, ObjectKind kind);
+
+inline MemoryTypes MemoryTypesOf(Extensions extensions) {
+  return ((extensions & kMemoryWin32) != 0 ? kWin32Memory : 0) | ((extensions & kSciBuf) != 0 ? kSciBufMemory : 0);
+}
 
 }  // namespace interlock::emulation

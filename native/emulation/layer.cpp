@@ -35,7 +35,10 @@ VkResult CreateInstance(const VkInstanceCreateInfo* info, const VkAllocationCall
   INTERLOCK_LOAD(DestroyInstance);
   INTERLOCK_LOAD(EnumerateDeviceExtensionProperties);
   INTERLOCK_LOAD(GetPhysicalDeviceProperties);
+  INTERLOCK_LOAD(GetPhysicalDeviceProperties2);
   INTERLOCK_LOAD(GetPhysicalDeviceFeatures2);
+  INTERLOCK_LOAD(GetPhysicalDeviceExternalBufferProperties);
+  INTERLOCK_LOAD(GetPhysicalDeviceImageFormatProperties2);
   INTERLOCK_LOAD(GetPhysicalDeviceExternalSemaphoreProperties);
   INTERLOCK_LOAD(GetPhysicalDeviceExternalFenceProperties);
 #undef INTERLOCK_LOAD
@@ -65,13 +68,13 @@ std::optional<Hook> FindHook(const char* name, std::initializer_list<Hooks (*)()
 }
 
 std::optional<Hook> FindDeviceHook(const char* name) {
-  return FindHook(name, {ObjectHooks, TransferHooks, HostHooks, SubmitHooks, PresentHooks});
+  return FindHook(name, {ObjectHooks, TransferHooks, HostHooks, SubmitHooks, PresentHooks, MemoryHooks, ResourceHooks});
 }
 
 PFN_vkVoidFunction Choose(const std::optional<Hook>& hook, Extensions served, PFN_vkVoidFunction next) {
   if (!hook) return next;
-  const bool exists = hook->extensions == 0 ? next != nullptr : (hook->extensions & served) != 0;
-  return exists ? hook->function : next;
+  const bool applies = hook->extensions == 0 || (hook->extensions & served) != 0;
+  return applies && (hook->offered || next != nullptr) ? hook->function : next;
 }
 
 PFN_vkVoidFunction GetInstanceProcAddr(VkInstance handle, const char* name) {
@@ -79,17 +82,17 @@ PFN_vkVoidFunction GetInstanceProcAddr(VkInstance handle, const char* name) {
   const Instance* instance = handle == VK_NULL_HANDLE ? nullptr : instances.Find(DispatchKey(handle));
   if (instance == nullptr) return nullptr;
   const PFN_vkVoidFunction next = instance->GetInstanceProcAddr(handle, name);
-  if (const auto hook = FindHook(name, {PhysicalDeviceHooks})) return Choose(hook, ~0U, next);
+  if (const auto hook = FindHook(name, {PhysicalDeviceHooks, MemoryQueryHooks})) return Choose(hook, ~0U, next);
   // The loader asks here whether a device command that it has never heard of exists.
   const auto hook = FindDeviceHook(name);
-  return hook && hook->extensions != 0 ? hook->function : next;
+  return hook && hook->offered ? hook->function : next;
 }
 
 PFN_vkVoidFunction GetPhysicalDeviceProcAddr(VkInstance handle, const char* name) {
   const Instance* instance = handle == VK_NULL_HANDLE ? nullptr : instances.Find(DispatchKey(handle));
   const bool has_next = instance != nullptr && instance->GetPhysicalDeviceProcAddr != nullptr;
-  const auto hook = FindHook(name, {PhysicalDeviceHooks});
-  if (hook && hook->extensions != 0) return hook->function;
+  const auto hook = FindHook(name, {PhysicalDeviceHooks, MemoryQueryHooks});
+  if (hook && hook->offered) return hook->function;
   return Choose(hook, 0, has_next ? instance->GetPhysicalDeviceProcAddr(handle, name) : nullptr);
 }
 

@@ -4,8 +4,11 @@
 #include <cstring>
 #include <set>
 
+#include "emulation/backing.h"
 #include "emulation/capabilities.h"
 #include "emulation/chain.h"
+#include "emulation/keyed_mutex.h"
+#include "emulation/memory_handles.h"
 #include "emulation/process.h"
 #include "emulation/sharing.h"
 
@@ -65,6 +68,11 @@ bool BecomesIdle(Driver& driver, VkQueue queue) {
   return !driver.busy_at_end;
 }
 
+void Enable(std::vector<const char*>& names, const char* extension) {
+  const auto same = [&](const char* name) { return std::strcmp(name, extension) == 0; };
+  if (std::none_of(names.begin(), names.end(), same)) names.push_back(extension);
+}
+
 void EnableTimelines(Chain& chain) {
   if (auto* all = chain.Edit<VkPhysicalDeviceVulkan12Features>(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES)) {
     all->timelineSemaphore = VK_TRUE;
@@ -97,14 +105,12 @@ VkResult CreateDevice(VkPhysicalDevice physical, const VkDeviceCreateInfo* info,
   device->native_types = capabilities.native_types;
 
   std::vector<const char*> names;
-  bool wants_timeline_extension = capabilities.has_timeline_extension;
   for (uint32_t i = 0; i < info->enabledExtensionCount; ++i) {
     const char* name = info->ppEnabledExtensionNames[i];
     const Extensions extension = ExtensionNamed(name);
     if ((extension & ~(capabilities.served | capabilities.native)) != 0) return VK_ERROR_EXTENSION_NOT_PRESENT;
     device->extensions |= extension & capabilities.served;
     if ((extension & ~capabilities.native) == 0) names.push_back(name);
-    if (std::strcmp(name, VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME) == 0) wants_timeline_extension = false;
   }
 
   Chain chain(info->pNext);
@@ -115,7 +121,13 @@ VkResult CreateDevice(VkPhysicalDevice physical, const VkDeviceCreateInfo* info,
   }
   if (device->extensions != 0) {
     EnableTimelines(chain);
-    if (wants_timeline_extension) names.push_back(VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME);
+    if (capabilities.has_timeline_extension) Enable(names, VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME);
+  }
+  if ((capabilities.served & kSciBuf) != 0) chain.Remove(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_MEMORY_SCI_BUF_FEATURES_NV);
+  if ((device->extensions & kBothMemory) != 0) {
+    Enable(names, PlatformFoundation().extension);
+    device->identity = IdentityOf(instance, physical);
+    device->token = NewOwnerToken();
   }
   VkDeviceCreateInfo own = *info;
   own.pNext = chain.head();
@@ -132,7 +144,7 @@ VkResult CreateDevice(VkPhysicalDevice physical, const VkDeviceCreateInfo* info,
 #undef INTERLOCK_LOAD
   if (device->extensions != 0) {
     PrepareSharing(TypesOf(device->extensions, ObjectKind::kTimeline) |
-                   TypesOf(device->extensions, ObjectKind::kFence));
+                   TypesOf(device->extensions, ObjectKind::kFence) | TransportsOf(MemoryTypesOf(device->extensions)));
     Survivors::Get().Add(device.get());
   }
   devices.Insert(DispatchKey(*handle), std::move(device));
@@ -156,6 +168,8 @@ void DestroyDevice(VkDevice handle, const VkAllocationCallbacks* allocator) {
   }
   if (device->publisher.HasWork()) driver.busy_at_end = true;
   const PFN_vkDestroyDevice destroy = driver.DestroyDevice;
+  // The backing of memory that was never freed has to outlast the driver's use of it.
+  const auto leaked = std::move(device->memories);
   device.reset();
   destroy(handle, allocator);
 }

@@ -136,7 +136,7 @@ VkResult CreateSemaphoreSciSyncPoolNV(VkDevice handle, const VkSemaphoreSciSyncP
   if (info == nullptr || created == nullptr) return kFaultyCall;
   auto pool = std::make_unique<Binding>();
   pool->payload = OpenHandle(kSciSyncObj, reinterpret_cast<uintptr_t>(info->handle)).payload;
-  if (!pool->payload) return VK_ERROR_INVALID_EXTERNAL_HANDLE;
+  if (!pool->payload || pool->payload->state().kind == ObjectKind::kMemory) return VK_ERROR_INVALID_EXTERNAL_HANDLE;
   *created = reinterpret_cast<VkSemaphoreSciSyncPoolNV>(pool.get());
   Device& device = DeviceOf(handle);
   const std::lock_guard lock(device.mutex);

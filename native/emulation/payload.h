@@ -51,6 +51,9 @@ struct SharedState {
 };
 static_assert(sizeof(SharedState) == 64 && std::atomic<uint64_t>::is_always_lock_free);
 
+// The room that the payload of memory has for its SharedState and the MemoryState behind it: memory.h.
+inline constexpr size_t kMemoryStateSize = 8 * sizeof(SharedState);
+
 class Payload : public std::enable_shared_from_this<Payload> {
  public:
   explicit Payload(SharedState* state) : state_(state) {}

@@ -1,6 +1,8 @@
 #include <unistd.h>
 
+#include <cerrno>
 #include <cstdlib>
+#include <string>
 
 #include "emulation/process.h"
 
@@ -12,6 +14,14 @@ void RunAtExit(void (*function)()) {
   (void)std::atexit([] {
     if (getpid() == owner) handler();
   });
+}
+
+uint32_t OwnProcessId() { return static_cast<uint32_t>(getpid()); }
+
+// Unlike kill(), this also tells of a process whose parent has yet to wait for it.
+bool IsProcessAlive(uint32_t id) {
+  char first = 0;
+  return readlink(("/proc/" + std::to_string(id) + "/exe").c_str(), &first, 1) >= 0 || errno != ENOENT;
 }
 
 }  // namespace interlock::emulation

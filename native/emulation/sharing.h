@@ -11,6 +11,7 @@ struct PayloadInfo {
   uint64_t initial_value = 0;
   LPCWSTR name = nullptr;
   const SECURITY_ATTRIBUTES* attributes = nullptr;
+  VkDeviceSize memory_size = 0;
 
   // Fills in memory that holds zeros.
   void Initialize(SharedState& state) const {
@@ -24,7 +25,11 @@ struct PayloadInfo {
   }
 };
 
-// The extensions that this platform can have.
+// On Windows, the bytes of memory lie in its payload's section, this far in. A view cannot begin any sooner.
+inline constexpr uint64_t kGranule = 65536;
+inline uint64_t WholeGranules(uint64_t size) { return (size + kGranule - 1) / kGranule * kGranule; }
+
+// The extensions of semaphores and fences that this platform can have.
 Extensions PlatformExtensions();
 
 // Keeps the handles of `types` that other processes export from now on valid after those processes have gone, where

@@ -24,9 +24,9 @@ struct Section {
                                           : nullptr),
              UnmapViewOfFile) {}
 
-  static Handle Create(const SECURITY_ATTRIBUTES* attributes, LPCWSTR name) {
+  static Handle Create(const SECURITY_ATTRIBUTES* attributes, LPCWSTR name, uint64_t size = sizeof(Content)) {
     SECURITY_ATTRIBUTES own{sizeof own, attributes != nullptr ? attributes->lpSecurityDescriptor : nullptr, FALSE};
-    return Handle(CreateFileMappingW(INVALID_HANDLE_VALUE, &own, PAGE_READWRITE, 0, sizeof(Content), name));
+    return Handle(CreateFileMappingW(INVALID_HANDLE_VALUE, &own, PAGE_READWRITE, static_cast<DWORD>(size >> 32U), static_cast<DWORD>(size), name));
   }
 
   Handle handle;
@@ -166,7 +166,9 @@ void PrepareSharing(HandleTypes /*types*/) {}
 
 std::shared_ptr<Payload> CreatePayload(const PayloadInfo& info) {
   SetLastError(ERROR_SUCCESS);
-  Handle handle = Section<SharedState>::Create(info.attributes, info.name);
+  // A view takes whole pages, so that of the SharedState also holds the MemoryState behind it.
+  const uint64_t size = info.kind == ObjectKind::kMemory ? kGranule + WholeGranules(info.memory_size) : sizeof(SharedState);
+  Handle handle = Section<SharedState>::Create(info.attributes, info.name, size);
   if (GetLastError() == ERROR_ALREADY_EXISTS) return nullptr;
   Section<SharedState> section(std::move(handle));
   if (!section.view) return nullptr;

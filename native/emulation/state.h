@@ -6,6 +6,7 @@
 #include "common/dispatch_map.h"
 #include "common/loader_interface.h"
 #include "emulation/gate.h"
+#include "emulation/memory.h"
 #include "emulation/publisher.h"
 
 namespace interlock::emulation {
@@ -26,6 +27,9 @@ struct Instance {
   PFN_vkDestroyInstance DestroyInstance = nullptr;
   PFN_vkEnumerateDeviceExtensionProperties EnumerateDeviceExtensionProperties = nullptr;
   PFN_vkGetPhysicalDeviceProperties GetPhysicalDeviceProperties = nullptr;
+  PFN_vkGetPhysicalDeviceProperties2 GetPhysicalDeviceProperties2 = nullptr;
+  PFN_vkGetPhysicalDeviceExternalBufferProperties GetPhysicalDeviceExternalBufferProperties = nullptr;
+  PFN_vkGetPhysicalDeviceImageFormatProperties2 GetPhysicalDeviceImageFormatProperties2 = nullptr;
   PFN_vkGetPhysicalDeviceFeatures2 GetPhysicalDeviceFeatures2 = nullptr;
   PFN_vkGetPhysicalDeviceExternalSemaphoreProperties GetPhysicalDeviceExternalSemaphoreProperties = nullptr;
   PFN_vkGetPhysicalDeviceExternalFenceProperties GetPhysicalDeviceExternalFenceProperties = nullptr;
@@ -74,6 +78,9 @@ struct Device {
   Extensions extensions = 0;
   // By ObjectKind, the handle types that the driver serves itself.
   std::array<HandleTypes, 3> native_types{};
+  DeviceIdentity identity{};
+  // Stands for the device as the owner of a keyed mutex.
+  uint64_t token = 0;
   Publisher publisher{driver};
 
   // Guards the tables and what is in them. Never held while the driver may block.
@@ -82,6 +89,21 @@ struct Device {
   std::unordered_map<const void*, SyncObject> fences;
   std::unordered_map<const void*, std::unique_ptr<Binding>> pools;
   std::map<VkQueue, Queue> queues;
+  // Of memory, buffers and images, only those for the emulation's handle types.
+  std::unordered_map<const void*, std::shared_ptr<Memory>> memories;
+  std::unordered_map<const void*, Resource> buffers;
+  std::unordered_map<const void*, Resource> images;
+
+  auto& TableOf(VkBuffer /*buffer*/) { return buffers; }
+  auto& TableOf(VkImage /*image*/) { return images; }
+
+  // Takes the lock itself.
+  template <typename Handle>
+  std::optional<Resource> ResourceOf(Handle handle) {
+    const std::lock_guard lock(mutex);
+    const auto found = TableOf(handle).find(handle);
+    return found == TableOf(handle).end() ? std::nullopt : std::optional(found->second);
+  }
 
   // Null for a handle that is not this device's.
   SyncObject* Find(VkSemaphore semaphore) { return FindIn(semaphores, semaphore); }

@@ -27,6 +27,15 @@ class Submission {
   bool TakeSignal(const Operation& operation);
   bool TakeFence(VkFence handle);
 
+  // A wait or a signal of the present batch that no semaphore stands for.
+  void AddWait(const Point& point) {
+    if (!point.Reached()) waits_.push_back({point});
+  }
+  void AddSignal(const Point& point) { signals_.push_back({point}); }
+
+  // Whether the present batch needs any of the Replacements below.
+  [[nodiscard]] bool HasOperations() const { return !waits_.empty() || !signals_.empty(); }
+
   // Takes over a fence of the driver's until its next reset.
   void BorrowFence(VkFence handle);
 

@@ -6,6 +6,7 @@
 
 #include "emulation/chain.h"
 #include "emulation/hooks.h"
+#include "emulation/keyed_mutex.h"
 #include "emulation/submission.h"
 
 namespace interlock::emulation {
@@ -80,7 +81,7 @@ class Batch {
     const HandleTypes native = device.NativeTypes(ObjectKind::kBinary) | device.NativeTypes(ObjectKind::kTimeline);
     if ((native & kD3D12Fence) == 0) chain_.Remove(VK_STRUCTURE_TYPE_D3D12_FENCE_SUBMIT_INFO_KHR);
 
-    if (took_waits || took_signals) {
+    if (took_waits || took_signals || submission.HasOperations()) {
       const Submission::Replacements replacements = submission.EndBatch(kBindsMemory);
       for (const Timeline& wait : replacements.waits) waits_.Insert(0, wait);
       if (replacements.signal) signals_.Insert(0, *replacements.signal);
@@ -174,13 +175,22 @@ class Batch2 {
 };
 
 template <typename Storage, typename Info, typename Command>
-VkResult Submit(Command Driver::*command, VkQueue queue, uint32_t count, const Info* given, VkFence fence) {
-  if (!IsArray(given, count)) return kFaultyCall;
+VkResult SubmitBatches(Command Driver::*command, VkQueue queue, std::vector<Info> infos, VkFence fence,
+                       const KeyedTurns* turns = nullptr) {
   Device& device = DeviceOf(queue);
+  const auto count = static_cast<uint32_t>(infos.size());
   Submission submission(device, queue);
-  std::vector<Info> infos(given, given + count);
+  std::list<Chain> chains;
   std::list<Storage> storage;
-  for (Info& info : infos) storage.emplace_back(device, submission, info);
+  for (uint32_t i = 0; i < count; ++i) {
+    if (turns != nullptr) {
+      turns->Apply(i, submission);
+      Chain& chain = chains.emplace_back(infos[i].pNext);
+      chain.Remove(VK_STRUCTURE_TYPE_WIN32_KEYED_MUTEX_ACQUIRE_RELEASE_INFO_KHR);
+      infos[i].pNext = chain.head();
+    }
+    storage.emplace_back(device, submission, infos[i]);
+  }
   if (submission.TakeFence(fence)) fence = submission.EndWithFence();
   // Mesa signals a batch's fence a moment before its timeline semaphores show their new values. In a call of its own,
   // the fence cannot get ahead of the signals that are to be published.
@@ -191,6 +201,26 @@ VkResult Submit(Command Driver::*command, VkQueue queue, uint32_t count, const I
   };
   // VK_TIMEOUT, from a keyed mutex, also means that nothing was submitted.
   return submission.Run(call, [](VkResult result) { return result == VK_SUCCESS; });
+}
+
+template <typename Storage, typename Info, typename Command>
+VkResult Submit(Command Driver::*command, VkQueue queue, uint32_t count, const Info* given, VkFence fence) {
+  if (!IsArray(given, count)) return kFaultyCall;
+  Device& device = DeviceOf(queue);
+  const Info* const end = given + count;
+  if ((device.extensions & kKeyedMutex) == 0 || std::is_same_v<Info, VkBindSparseInfo> || count == 0)
+    return SubmitBatches<Storage>(command, queue, std::vector(given, end), fence);
+  while (given != end) {
+    KeyedTurns turns(device);
+    std::vector<Info> infos;
+    while (given != end && turns.Add(given->pNext)) infos.push_back(*given++);
+    VkResult result = turns.Acquire();
+    if (result == VK_SUCCESS)
+      result = SubmitBatches<Storage>(command, queue, std::move(infos), given == end ? fence : VK_NULL_HANDLE, &turns);
+    if (result != VK_SUCCESS) return result;
+    turns.Commit();
+  }
+  return VK_SUCCESS;
 }
 
 VkResult QueueSubmit(VkQueue queue, uint32_t count, const VkSubmitInfo* infos, VkFence fence) {

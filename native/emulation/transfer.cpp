@@ -47,7 +47,7 @@ Binding Open(const Source& source, HandleType type, ObjectKind kind) {
   } else {
     point = OpenHandle(type, source.handle);
   }
-  if (!point.payload) return {};
+  if (!point.payload || point.payload->state().kind == ObjectKind::kMemory) return {};
   if ((type & kCopiedTypes) != 0) return {point.payload, false, point.value};
 
   const SharedState& state = point.payload->state();

@@ -1,4 +1,6 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
+import { testPrograms } from "../features/emulation/harness.ts";
+import { crossings, keyedMutexes, refusals } from "../features/emulation/memory-programs.ts";
 import { expectClean } from "../findings/rules/harness.ts";
 import { D3D12_FENCE, OPAQUE_KMT, OPAQUE_WIN32, run, WIN32 } from "../support/index.ts";
 import { wine } from "./wine.ts";
@@ -31,3 +33,5 @@ test("a signal releases a wait in another process, by each kind of handle and by
   expectClean(outcome);
   expect(outcome.values).toEqual({ 0: 2n, 1: 3n, 2: 4n, 3: 5n, child: 0n });
 });
+
+describe("memory", () => testPrograms({ ...crossings, ...keyedMutexes, ...refusals }, wine(), { faulty: true }));

@@ -6,6 +6,7 @@ import { layerName, manifestFolder } from "../../../lib/install/paths.ts";
 import {
   D3D12_FENCE,
   type Driver,
+  needProgram,
   FENCE_SCI_SYNC_FENCE,
   FENCE_SCI_SYNC_OBJ,
   FENCE_SYNC_FD,
@@ -21,6 +22,7 @@ import {
   WIN32,
 } from "../../support/index.ts";
 import { blocksUntil, EMULATED, releases, showMembers, temporaryFolder, wordsOf } from "./harness.ts";
+import { MEMORY, shareTexture } from "./memories.ts";
 import { D3D12, EVERYTHING, type Kind, NT, share } from "./transports.ts";
 
 const WIN32_TYPES = OPAQUE_WIN32 | OPAQUE_KMT | D3D12_FENCE;
@@ -75,18 +77,21 @@ describe.each(["lavapipe", "swiftshader"] as const)("on %s", (driver) => {
   test("vulkaninfo lists each extension once", () => {
     const layer = { VK_ADD_LAYER_PATH: manifestFolder("emulation"), VK_INSTANCE_LAYERS: layerName("emulation") };
     const env = { ...stackEnvironment(temporaryFolder(), { driver }), ...layer, DISPLAY: undefined };
-    const text = execFileSync("vulkaninfo", { env, encoding: "utf8", stdio: "pipe" });
+    const text = execFileSync(needProgram("vulkaninfo"), { env, encoding: "utf8", stdio: "pipe" });
     expect(
       text
         .slice(text.lastIndexOf("Device Extensions:"))
-        .match(/VK_\w+_external_(sci|\w+_(fd|win32))\w*/g)
-        ?.filter((name) => !name.includes("memory"))
-        .sort(),
+        .match(/VK_\w+_external_(sci|\w+_(fd|win32|sci))\w*|VK_\w+_keyed_mutex/g)
+        ?.sort(),
     ).toEqual([
       "VK_KHR_external_fence_fd",
       "VK_KHR_external_fence_win32",
+      "VK_KHR_external_memory_fd",
+      "VK_KHR_external_memory_win32",
       "VK_KHR_external_semaphore_fd",
       "VK_KHR_external_semaphore_win32",
+      "VK_KHR_win32_keyed_mutex",
+      "VK_NV_external_memory_sci_buf",
       "VK_NV_external_sci_sync",
       "VK_NV_external_sci_sync2",
     ]);
@@ -133,6 +138,9 @@ test("to the Khronos layer beneath it, all that the emulation does is valid", as
       blocksUntil(b, [theirs, 1], () => a.queue.submit({ signal: [t, a.binary()], pNext }));
       blocksUntil(b, sink, () => a.queue.submit2({ signal: [binary] }));
       releases(b, theirFence, () => a.queue.submit({ signal: [[t, 2]], fence }));
+      const [writer, reader] = shareTexture(instance.device(MEMORY), instance.device(MEMORY));
+      writer.d.queue.submit({ commands: [writer.writing(1)], pNext: writer.turn({ acquire: 0, release: 1 }) });
+      reader.d.queue.submit2({ commands: [reader.reading().commands], pNext: reader.turn({ acquire: 1, release: 0 }) });
       // Shows that the Khronos layer is listening.
       a.signal(a.timeline(5), 4);
     },

@@ -69,6 +69,11 @@ export class Script {
     this.assembler.store(variable.address, value);
   }
 
+  /** The number in the `size` bytes that `pointer` points to. */
+  load(pointer: Operand, size: 4 | 8): Variable {
+    return this.assembler.emit("load", [pointer, size]);
+  }
+
   memory(size: number): Address {
     return this.assembler.allocate(size);
   }
@@ -185,6 +190,11 @@ export class Script {
   /** Closes an exported NT handle. On Linux the emulation's stand-ins need no closing, and this does nothing. */
   closeNtHandle(handle: Operand): void {
     this.assembler.emit("closeNtHandle", [handle]);
+  }
+
+  /** Likewise for `inherit()`. */
+  inheritNtHandle(handle: Operand): void {
+    this.assembler.emit("inheritNtHandle", [handle]);
   }
 
   /** The events that `poll` gives for a descriptor: 1 if it is readable, and 0 if the time ran out. */

@@ -87,6 +87,12 @@ uint64_t Store(const Step& step) {
   return 0;
 }
 
+uint64_t Load(const Step& step) {
+  uint64_t value = 0;
+  std::memcpy(&value, step.Pointer<void>(0), step[1]);
+  return value;
+}
+
 uint64_t Repeat(const Step& step) {
   uint64_t& counter = *step.instruction.result;
   for (counter = 0; counter < step[0]; ++counter) RunSubroutine(step.block);
@@ -158,6 +164,7 @@ Operation FindOperation(const std::string& name) {
   static const std::map<std::string, Operation> kOperations{
       {"begin", Unary<Begin>},
       {"store", Store},
+      {"load", Load},
       {"add", [](const Step& step) { return step[0] + step[1]; }},
       {"multiply", [](const Step& step) { return step[0] * step[1]; }},
       {"show", Binary<Show>},
@@ -201,6 +208,7 @@ Operation FindOperation(const std::string& name) {
       {"inherit", Unary<os::Inherit>},
       {"close", Unary<os::Close>},
       {"closeNtHandle", Unary<os::CloseNtHandle>},
+      {"inheritNtHandle", Unary<os::InheritNtHandle>},
       {"poll", [](const Step& step) { return os::Poll(step[0], step[1]); }},
       {"openFile", [](const Step&) { return os::OpenFile(); }},
       {"guard", CopyBeforeGuardPage},

@@ -52,6 +52,7 @@ void Inherit(Handle handle);
 void Close(Handle handle);
 // Does nothing on POSIX, where an emulated NT handle is only a number.
 void CloseNtHandle(Handle handle);
+void InheritNtHandle(Handle handle);
 // What `poll` says when asked for POLLIN. On Windows, 1 if the object is signalled.
 uint64_t Poll(Handle handle, uint64_t milliseconds);
 // An open file, which is never a synchronization object.

@@ -153,6 +153,8 @@ void Close(Handle handle) { Check(close(Fd(handle)), "close"); }
 
 void CloseNtHandle(Handle) {}
 
+void InheritNtHandle(Handle) {}
+
 uint64_t Poll(Handle handle, uint64_t milliseconds) {
   pollfd entry{Fd(handle), POLLIN, 0};
   Check(poll(&entry, 1, static_cast<int>(milliseconds)), "poll");

@@ -183,6 +183,8 @@ void Close(Handle handle) { Check(CloseHandle(Native(handle)), "CloseHandle"); }
 
 void CloseNtHandle(Handle handle) { Close(handle); }
 
+void InheritNtHandle(Handle handle) { Inherit(handle); }
+
 uint64_t Poll(Handle handle, uint64_t milliseconds) {
   return WaitForSingleObject(reinterpret_cast<HANDLE>(handle), static_cast<DWORD>(milliseconds)) == WAIT_OBJECT_0;
 }
