@@ -1,5 +1,6 @@
 /** What will end a wait or a lock that has not finished, as far as submissions show. */
 import { outdateWaitingClocks } from "../core/clock.ts";
+import { isWaiting, releaseBefore } from "../core/keyed-mutex.ts";
 import type { MemoryHolder } from "../core/objects.ts";
 import type { Payload } from "../core/payload.ts";
 import type { Counting } from "../core/payload-state.ts";
@@ -48,17 +49,20 @@ function counterSource(wait: Operation, payload: Payload, state: Counting): Wait
   return { provider, open: true, unseen: !reached && isHeldOutside(payload), lacking, provisional: true };
 }
 
+function mutexSource(lock: Operation): WaitSource {
+  if (isWaiting(lock)) return { open: true, unseen: true, lacking: true, provisional: true };
+  const { allocation } = lock.object as MemoryHolder;
+  const release = releaseBefore(lock);
+  const isPrivate = allocation !== undefined && allocation.outsider === undefined && allocation.strayExports === 0;
+  // The first to take a mutex finds it free with key 0.
+  const fits = lock.provider === undefined ? lock.value === 0 : release?.value === lock.value;
+  return { provider: release, open: true, unseen: !isPrivate || !fits };
+}
+
 /** Whoever else holds a binary payload or a mutex can take a turn between the signal and the wait that we saw. */
 export function sourceOf(operation: Operation): WaitSource {
-  const { kind, payload, provider, value } = operation;
-  if (kind === "lock") {
-    const { allocation } = operation.object as MemoryHolder;
-    const fits = provider?.kind === "unlock" && provider.value === value;
-    const isPrivate = allocation !== undefined && allocation.outsider === undefined && allocation.strayExports === 0;
-    // The first to take a mutex finds it free.
-    const unseen = !isPrivate || (provider !== undefined && !fits);
-    return { provider: fits ? provider : undefined, open: true, unseen };
-  }
+  const { kind, payload, provider } = operation;
+  if (kind === "lock") return mutexSource(operation);
   if (kind !== "wait" || payload === undefined) return SATISFIED;
   if (payload.state.counts) return counterSource(operation, payload, payload.state);
   if (provider?.unseen) return { open: true, unseen: true };

@@ -8,7 +8,8 @@
 import type { U64 } from "../generated/types.ts";
 import type { Call } from "./call.ts";
 import { outdateClocks, outdateWaitingClocks } from "./clock.ts";
-import { MemoryHolder, PayloadHolder } from "./objects.ts";
+import { addTurn, withdrawTurn } from "./keyed-mutex.ts";
+import { type MemoryHolder, PayloadHolder } from "./objects.ts";
 import type { Binary, Counting } from "./payload-state.ts";
 import { enqueue, expose, resolveAgain, unlink } from "./progress.ts";
 import { higher } from "./values.ts";
@@ -112,18 +113,19 @@ export function applySignal(signal: SyncOperation): void {
   if (sharing !== undefined) signal.batch.showsOutside = true;
 }
 
+/** With `blocks`, the call has yet to get the mutex, and waits for it on the host. */
 export function addMutexOperation(
   kind: "lock" | "unlock",
   batch: Batch,
   memory: MemoryHolder,
   index: number,
   key: U64,
+  blocks = false,
 ): void {
   if (memory.mutex === undefined) return;
   const operation = new Operation(kind, batch, memory, index);
   operation.value = key;
-  operation.provider = memory.mutex.last;
-  memory.mutex.last = operation;
+  addTurn(operation, blocks);
   if (kind === "unlock") batch.showsOutside = true;
   append(operation);
 }
@@ -131,7 +133,7 @@ export function addMutexOperation(
 function undoOperation(operation: Operation): void {
   const { object, payload, replacedUse } = operation;
   if (replacedUse !== undefined) object.uses = object.uses.map((use) => (use === operation ? replacedUse : use));
-  if (object instanceof MemoryHolder && object.mutex?.last === operation) object.mutex.last = operation.provider;
+  if (operation.kind === "lock" || operation.kind === "unlock") withdrawTurn(operation);
   if (object instanceof PayloadHolder && operation.endedTemporary) object.temporary = payload;
   const state = payload?.state;
   if (state === undefined || state.counts) return;

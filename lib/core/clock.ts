@@ -61,5 +61,9 @@ export function outdateClocks(): void {
 /** A value that clocks were missing has been promised, or may have been reached. */
 export function outdateWaitingClocks(counter: Counting): void {
   counter.missing = undefined;
+  outdateProvisionalClocks();
+}
+
+export function outdateProvisionalClocks(): void {
   provisionalEdition++;
 }

@@ -131,8 +131,12 @@ export class PayloadHolder extends Resource {
 
 /** The lock on a shared texture, as far as we see it: other parties take their turns out of our sight. */
 export class KeyedMutex {
-  /** The last acquire or release. */
+  /** The last acquire or release to have had its turn: keyed-mutex.ts. */
   last: Operation | undefined = undefined;
+  /** Those that have been given their turns, although their calls have not returned and may yet time out. */
+  readonly presumed = new Set<Operation>();
+  /** Those of calls that are blocked, for all we know. */
+  waiting: Operation[] = [];
 }
 
 /** One process's handle to an allocation. */

@@ -5,6 +5,7 @@
 import type { U64 } from "../generated/types.ts";
 import type { Call, Evidence } from "./call.ts";
 import { outdateClocks, outdateWaitingClocks } from "./clock.ts";
+import { releaseBefore } from "./keyed-mutex.ts";
 import type { Payload } from "./payload.ts";
 import { Counting } from "./payload-state.ts";
 import { higher } from "./values.ts";
@@ -187,8 +188,10 @@ function finishFirst(batch: Batch): void {
   if (batch.after !== undefined) toFinish.push(batch.after);
   for (let each = batch.firstOperation; each !== undefined; each = each.next) {
     const { payload } = each;
-    if (payload === undefined) continue;
-    if (!payload.state.counts) {
+    if (payload === undefined) {
+      const release = each.kind === "lock" ? releaseBefore(each) : undefined;
+      if (release !== undefined) toFinish.push(release.batch);
+    } else if (!payload.state.counts) {
       if (each.provider !== undefined) toFinish.push(each.provider.batch);
     } else if (each.kind === "signal") raise(payload as Counter, each.value, batch.call);
     else noteReached(payload as Counter, each.value, batch.call);

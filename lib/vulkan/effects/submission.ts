@@ -88,7 +88,7 @@ function addMutexes(
       kind === "lock" ? [entry.pAcquireSyncs, entry.pAcquireKeys] : [entry.pReleaseSyncs, entry.pReleaseKeys];
     handles?.forEach((handle, i) => {
       const memory = device.memories.get(handle);
-      if (memory) addMutexOperation(kind, batch, memory, i, keys?.[i] ?? 0);
+      if (memory) addMutexOperation(kind, batch, memory, i, keys?.[i] ?? 0, true);
     });
   }
 }
