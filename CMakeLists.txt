@@ -1,5 +1,8 @@
 cmake_minimum_required(VERSION 3.20)
 project(vk-interlock CXX)
+if(NOT WIN32 AND NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  message(FATAL_ERROR "vk-interlock runs on Linux and Windows only. Use a Linux container or virtual machine.")
+endif()
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -52,6 +55,16 @@ if(INTERLOCK_SANITIZE)
   add_link_options(-fsanitize=${INTERLOCK_SANITIZE})
 endif()
 
+if(NOT MSVC AND NOT INTERLOCK_SANITIZE)
+  execute_process(COMMAND "${CMAKE_CXX_COMPILER}" -print-file-name=libstdc++.a OUTPUT_VARIABLE static_library)
+  if(IS_ABSOLUTE "${static_library}")
+    set(static_runtime -static-libstdc++ -static-libgcc)
+  else()
+    message(WARNING "There is no static C++ library (on Fedora, the package libstdc++-static). The layers will use the "
+      "shared one, so they may not load on another machine, or in a program that brings an older copy of it.")
+  endif()
+endif()
+
 add_custom_target(product)
 
 # Makes `target` a binary that ships: it needs no C++ runtime beside it, and lands in INTERLOCK_OUTPUT.
@@ -61,7 +74,7 @@ function(interlock_ship target)
     LIBRARY_OUTPUT_DIRECTORY "$<1:${INTERLOCK_OUTPUT}>"
     RUNTIME_OUTPUT_DIRECTORY "$<1:${INTERLOCK_OUTPUT}>")
   if(NOT MSVC AND NOT INTERLOCK_SANITIZE)
-    target_link_options(${target} PRIVATE -static-libstdc++ -static-libgcc $<$<CONFIG:Release>:-s>)
+    target_link_options(${target} PRIVATE ${static_runtime} $<$<CONFIG:Release>:-s>)
   endif()
 endfunction()
 

@@ -17,7 +17,7 @@ buildWithSanitizers(join(folder, "thread"), "thread", ["channel-stress", "canary
 for (const stale of [copy, logs]) rmSync(stale, { recursive: true, force: true });
 mkdirSync(logs);
 const binaries = relative(packageRoot, binaryFolder());
-for (const name of ["package.json", "dist", "lib", "test", binaries]) {
+for (const name of ["package.json", "dist", "lib", "scripts", "test", binaries]) {
   cpSync(join(packageRoot, name), join(copy, name), { recursive: true });
 }
 cpSync(join(address, "prebuilds"), join(copy, binaries), { recursive: true });

@@ -5,15 +5,17 @@ import { packageRoot } from "../lib/install/paths.ts";
 import { buildJavaScript } from "./build/javascript.ts";
 import { buildManifests } from "./build/manifests.ts";
 import { buildNative, nativeBuildFolder } from "./build/native.ts";
+import { isDriverChosen, lavapipeManifest } from "./setup/machine.mjs";
 
 buildNative(["product", "interop-demo"]);
 buildManifests();
 buildJavaScript();
 
-const driverChosen = process.env.VK_DRIVER_FILES ?? process.env.VK_ICD_FILENAMES;
+// The faulty program is safest on a software driver. Without one, it runs on whatever the loader finds.
+const manifest = process.platform === "linux" && !isDriverChosen() ? lavapipeManifest() : undefined;
 // Mesa's device-selection layer has nothing to choose from here, and complains when there is no desktop.
-const lavapipe = { VK_LOADER_DRIVERS_SELECT: "*lvp*", NODEVICE_SELECT: "1" };
-const env = { ...(process.platform === "linux" && !driverChosen ? lavapipe : {}), ...process.env };
+const lavapipe = { VK_DRIVER_FILES: manifest, VK_ICD_FILENAMES: manifest, NODEVICE_SELECT: "1" };
+const env = { ...process.env, ...(manifest && lavapipe) };
 const program = relative(packageRoot, join(nativeBuildFolder, "bin", "interop-demo"));
 
 for (const [variant, expected] of [

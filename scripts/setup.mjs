@@ -9,6 +9,10 @@ try {
   if (Number.parseInt(process.versions.node, 10) < 20) {
     throw new Error(`Node.js 20 or later is needed, and this is ${process.version}. Get it from https://nodejs.org.`);
   }
+  if (process.platform !== "linux" && process.platform !== "win32") {
+    const system = process.platform === "darwin" ? "macOS" : process.platform;
+    throw new Error(`vk-interlock runs on Linux and Windows, not on ${system}. Use a Linux container or virtual machine.`);
+  }
   installSystemPackages(process.argv.slice(2));
   installNpmPackages();
 } catch (error) {

@@ -6,7 +6,7 @@ import { basename, join } from "node:path";
 import { vi } from "vitest";
 import { binaryFolder, nodePathFile, packageRoot } from "../../../lib/install/paths.ts";
 import type { Report } from "../../../lib/report/finding.ts";
-import { assemble, type Body, built, commandPath, stackEnvironment } from "../../support/index.ts";
+import { preferably, assemble, type Body, built, commandPath, stackEnvironment } from "../../support/index.ts";
 import type { Stack } from "../../support/run/drivers.ts";
 import { readEvents } from "../../support/run/events.ts";
 import type { Exit } from "../../support/run/launch.ts";
@@ -52,7 +52,7 @@ export class Sandbox {
     this.folder = made("my project é");
     this.home = made("my home");
     this.temporary = made("tmp");
-    const inherited = Object.entries(stackEnvironment(root, { driver: "swiftshader", ...stack }));
+    const inherited = Object.entries(stackEnvironment(root, { driver: preferably("swiftshader"), ...stack }));
     this.env = {
       ...Object.fromEntries(inherited.filter(([name]) => !/^(XDG_|GITHUB_|NO_COLOR$|VITEST)/.test(name))),
       npm_config_update_notifier: "false",

@@ -1,9 +1,9 @@
 /** Programs with known findings, for the tests of settings and callbacks through the real layer. */
 
-import { VK } from "../../support/index.ts";
+import { preferably, VK } from "../../support/index.ts";
 
 /** The mock driver takes any of these calls without harm. */
-export const HARMLESS = { driver: "mock" };
+export const HARMLESS = { driver: preferably("mock") };
 
 export const BACKWARD = "VUID-VkSemaphoreSignalInfo-value-03258";
 export const SUBMITTED_BACKWARD = "VUID-VkSubmitInfo-pSignalSemaphores-03242";

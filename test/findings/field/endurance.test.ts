@@ -1,5 +1,5 @@
 import { test } from "vitest";
-import { run } from "../../support/index.ts";
+import { preferably, run } from "../../support/index.ts";
 import { expectClean } from "../rules/harness.ts";
 
 const FRAMES = 240 * 3600;
@@ -13,7 +13,7 @@ test("a timeline is signalled every frame for an hour at 240 Hz, and never waite
       const t = d.timeline();
       p.repeat(FRAMES, (i) => d.queue.submit({ signal: [[t, p.add(i, 1)]] }));
     },
-    { driver: "mock", mode: "stream", lifetime: 150, env: { NODE_OPTIONS: "--max-old-space-size=40" } },
+    { driver: preferably("mock"), mode: "stream", lifetime: 150, env: { NODE_OPTIONS: "--max-old-space-size=40" } },
   );
   expectClean(outcome);
 });

@@ -7,7 +7,7 @@ import { afterAll, describe, expect, test } from "vitest";
 import { parseSymbols } from "../../../lib/capture/symbols.ts";
 import { checkTrace, type Finding } from "../../../lib/index.ts";
 import { layerName, manifestFolder } from "../../../lib/install/paths.ts";
-import {
+import { needProgram,
   built,
   commandPath,
   launch,
@@ -32,14 +32,10 @@ function place(marker: string, name = "main.cpp") {
 
 const SITES = [place("ThroughLoader"), place("ThroughPointer"), place("Inlined"), place("FromLibrary", "plugin.cpp")];
 
-function which(tool: string): string {
-  return execFileSync("/bin/sh", ["-c", `command -v ${tool}`], { encoding: "utf8" }).trim();
-}
-
 /** An environment whose PATH has this symbolizer and no other. */
 function withOnly(...tools: string[]): RunOptions {
   const folder = mkdtempSync(join(root, "bin"));
-  for (const tool of ["cat", ...tools]) symlinkSync(which(tool), join(folder, tool));
+  for (const tool of ["cat", ...tools]) symlinkSync(needProgram(tool), join(folder, tool));
   return { env: { PATH: folder } };
 }
 
@@ -48,7 +44,7 @@ async function findingsOf(program: string, options: RunOptions = {}, above = fal
   const env = { ...stackEnvironment(folder, { driver: "test", ...options }), ...options.env };
   // `run` puts our layer first, so the order is reversed for the program alone.
   const reverse = [
-    which("env"),
+    needProgram("env"),
     `VK_INSTANCE_LAYERS=${env.VK_INSTANCE_LAYERS}${delimiter}${layerName("validation")}`,
     `VK_LAYER_PATH=${env.VK_LAYER_PATH}${delimiter}${manifestFolder("validation")}`,
     "VK_LOADER_DEBUG=layer",
@@ -92,7 +88,7 @@ describe.concurrent("a finding names its function, file and line", () => {
   test("in the report, if the symbolizer was too slow for the running program", async ({ expect }) => {
     const folder = join(root, "slow");
     mkdirSync(folder);
-    const script = `#!/bin/sh\n${which("mkdir")} "$0.ran" && exec ${which("sleep")} 60\nexec ${which("addr2line")} "$@"\n`;
+    const script = `#!/bin/sh\n${needProgram("mkdir")} "$0.ran" && exec ${needProgram("sleep")} 60\nexec ${needProgram("addr2line")} "$@"\n`;
     writeFileSync(join(folder, "addr2line"), script, { mode: 0o755 });
     const env = { PATH: [folder, withOnly().env?.PATH].join(delimiter) };
     expect(sitesOf(await findingsOf(built("sites-debug"), { env }))).toMatchObject(SITES);

@@ -5,7 +5,7 @@ import { delimiter, join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { checkTrace, type DecodedCall, run } from "../../../lib/index.ts";
 import { layerName, manifestFolder } from "../../../lib/install/paths.ts";
-import { commandPath, launch, stackEnvironment, startDisplay } from "../../support/index.ts";
+import { needProgram, commandPath, launch, stackEnvironment, startDisplay } from "../../support/index.ts";
 
 const FRAMES = 60;
 const KHRONOS = "VK_LAYER_KHRONOS_validation";
@@ -27,7 +27,7 @@ afterAll(() => {
 
 function environment(khronos = false): NodeJS.ProcessEnv {
   // The Khronos layer keeps a cache, which has no place in the user's home.
-  return { ...stackEnvironment(folder, { khronos }), DISPLAY: display.name, XDG_CACHE_HOME: folder };
+  return { ...stackEnvironment(folder, { driver: "lavapipe", khronos }), DISPLAY: display.name, XDG_CACHE_HOME: folder };
 }
 
 function isSubmit({ name, result }: DecodedCall): boolean {
@@ -37,7 +37,7 @@ function isSubmit({ name, result }: DecodedCall): boolean {
 describe("vk-interlock run -- vkcube", () => {
   async function vkcube(options: string[], env: NodeJS.ProcessEnv, wrapper: string[] = []) {
     const outputs = ["--json", "report.json", "--record", "cube.trace"];
-    const program = [...wrapper, "vkcube", "--c", `${FRAMES}`];
+    const program = [...wrapper, needProgram("vkcube"), "--c", `${FRAMES}`];
     const command = [process.execPath, commandPath(), "run", ...outputs, ...options, "--", ...program] as const;
     const { status, stderr } = await launch({ command, env }, folder).exit;
     expect(JSON.parse(readFileSync(join(folder, "report.json"), "utf8"))).toMatchObject({
@@ -89,7 +89,7 @@ describe.each(modes)("in %s mode", (mode) => {
       ...["-vf", "format=rgba,hwupload,hwdownload,format=rgba", "-f", "null", "-"],
     ];
     const calls: DecodedCall[] = [];
-    const result = await run("ffmpeg", args, { mode, env: environment(), onCall: (call) => calls.push(call) });
+    const result = await run(needProgram("ffmpeg"), args, { mode, env: environment(), onCall: (call) => calls.push(call) });
     expect(result.status, result.stderr).toBe(0);
     expect(result).toMatchObject({ complete: true, findings: [] });
     expect(calls.filter(isSubmit).length).toBeGreaterThanOrEqual(2 * FRAMES);
@@ -104,7 +104,7 @@ describe.each(modes)("in %s mode", (mode) => {
     // These two never end by themselves.
     const enough = new AbortController();
     let submits = 0;
-    const result = await run(command, [], {
+    const result = await run(needProgram(command), [], {
       mode,
       cwd: folder,
       env: { ...environment(), ...variables },

@@ -3,7 +3,7 @@ import { describe, expect } from "vitest";
 import { testCases } from "../../findings/rules/harness.ts";
 import { casesWith } from "../../findings/rules/twins.ts";
 import { structs } from "../../support/generated/layouts.ts";
-import { type Device, type Fields, LOOP, OPAQUE_WIN32, VK, WILD, WIN32 } from "../../support/index.ts";
+import { preferably, type Device, type Fields, LOOP, OPAQUE_WIN32, VK, WILD, WIN32 } from "../../support/index.ts";
 import { causesTold, MODES, withRule } from "./programs.ts";
 import { hold, repeated } from "./saboteur.ts";
 import { peakMebibytes, test } from "./stage.ts";
@@ -138,7 +138,7 @@ describe.concurrent("what is large", () => {
         d.destroy(fence);
         d.call("vkResetFences", { fenceCount: MAX_ELEMENTS, pFences: repeated(p, fence.address, 8, MAX_ELEMENTS) });
       },
-      { mode, driver: "mock" },
+      { mode, driver: preferably("mock") },
     );
     expect(outcome.findings.map(({ id, count }) => [id, count])).toEqual([
       ["VUID-vkResetFences-pFences-parameter", MAX_ELEMENTS],

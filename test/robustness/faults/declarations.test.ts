@@ -1,4 +1,5 @@
 /** Holds the generated layouts against the generated header, and against the Khronos headers of the system. */
+import { need } from "../../support/index.ts";
 import { spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { expect, test } from "vitest";
@@ -25,7 +26,8 @@ const headers = {
 /** The structs and constants that a header has, with the assertions on each. */
 function assertionsFor(header: string) {
   const { status, stdout, stderr } = compile(header, "-E");
-  if (status !== 0) throw new Error(`The header is missing (Debian has it in libvulkan-dev): ${stderr}`);
+  if (header === headers.khronos) need("the Vulkan headers", status === 0);
+  expect(status, stderr).toBe(0);
   const words = new Set(stdout.match(/\w+/g));
   const known = Object.entries(structs).filter(([name]) => words.has(name));
   const layouts = known.flatMap(([name, { size, members }]) => [

@@ -3,6 +3,8 @@ import { execFileSync } from "node:child_process";
 import { expect } from "vitest";
 import { recordTypes } from "../../../lib/generated/decoders.ts";
 import { libraryPath } from "../../../lib/install/paths.ts";
+import { hasStaticRuntime } from "../../../scripts/setup/machine.mjs";
+import { need } from "../../support/index.ts";
 import { copyBareChain, runBare } from "./bare-chain.ts";
 import { causesTold } from "./programs.ts";
 import { test } from "./stage.ts";
@@ -20,6 +22,7 @@ test.for(["validation", "emulation"] as const)(
       "vkNegotiateLoaderLayerInterfaceVersion",
     ]);
     expect(symbols("--undefined-only").filter((name) => /^(vk|napi_|uv_|sigaction|signal@)/.test(name))).toEqual([]);
+    need("the static C++ library", hasStaticRuntime());
     const needed = read("readelf", "-d", libraryPath(layer)).match(/(?<=Shared library: \[).*(?=\])/g);
     expect(needed).toContain("libc.so.6");
     expect(needed?.filter((name) => !/^(lib(c|m|dl|pthread|rt)\.|ld-linux)/.test(name))).toEqual([]);

@@ -3,7 +3,7 @@ import { mkdtempSync, readdirSync, readFileSync, readlinkSync, realpathSync, rmS
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { test as base, vi } from "vitest";
-import { type Body, built, type RunOptions, start } from "../../support/index.ts";
+import { preferably, type Body, built, type RunOptions, start } from "../../support/index.ts";
 import { nativeLauncher } from "../../support/run/launch.ts";
 
 /** Waits until `check` stops throwing. */
@@ -26,7 +26,7 @@ export class Stage {
   /** On the mock driver by default, with the commands of saboteur.ts, and with temporary files in the folder. */
   start(body: Body, options: RunOptions = {}) {
     const env = { VK_SCRIPT_LOADER: built("libvk_saboteur.so"), TMPDIR: this.folder, ...options.env };
-    return start(body, { driver: "mock", lifetime: 150, ...options, env, folder: this.folder });
+    return start(body, { driver: preferably("mock"), lifetime: 150, ...options, env, folder: this.folder });
   }
 
   run(body: Body, options: RunOptions = {}) {

@@ -1,7 +1,8 @@
 /** Finds the parts that are not simply programs on `PATH`. None of this asks a package manager. */
 import { spawnSync } from "node:child_process";
-import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
-import { basename, delimiter, dirname, join, resolve } from "node:path";
+import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { lavapipeManifest } from "../../../scripts/setup/machine.mjs";
 import { findProgram, need } from "./need.ts";
 
 const BROWSERS = ["chromium", "chromium-browser", "google-chrome", "chrome", "msedge"];
@@ -32,17 +33,11 @@ export function findInChromium(name: string): string | undefined {
 
 /** The library that lavapipe's manifest names, if the loader would find that manifest. */
 export function findLavapipe(): string | undefined {
-  const machine = process.arch === "arm64" ? "aarch64" : "x86_64";
-  for (const data of (process.env.XDG_DATA_DIRS || "/usr/local/share:/usr/share").split(delimiter)) {
-    const folder = join(data, "vulkan", "icd.d");
-    const names = existsSync(folder) ? readdirSync(folder) : [];
-    const manifest = names.find((name) => name === "lvp_icd.json" || name === `lvp_icd.${machine}.json`);
-    if (!manifest) continue;
-    const library: string = JSON.parse(readFileSync(join(folder, manifest), "utf8")).ICD.library_path;
-    // A bare name is for the system's own search.
-    return library.includes("/") ? resolve(folder, library) : library;
-  }
-  return undefined;
+  const manifest = lavapipeManifest();
+  if (!manifest) return undefined;
+  const library: string = JSON.parse(readFileSync(manifest, "utf8")).ICD.library_path;
+  // A bare name is for the system's own search.
+  return library.includes("/") ? resolve(dirname(manifest), library) : library;
 }
 
 /** The words to put before a command so that it runs as root. */

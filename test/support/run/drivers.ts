@@ -2,7 +2,7 @@
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { packageRoot } from "../../../lib/install/paths.ts";
-import { need } from "../needs/need.ts";
+import { need, needLinux } from "../needs/need.ts";
 import { findInChromium, findLavapipe } from "../needs/parts.ts";
 
 export type Driver = "lavapipe" | "swiftshader" | "mock" | "test";
@@ -46,7 +46,10 @@ export function preferably(driver: Driver): Driver {
 
 /** A file in build/bin. */
 export function built(name: string): string {
-  const path = join(packageRoot, "build", "bin", name);
+  const onWindows = name.endsWith(".so") ? name.replace(/^lib(.*)\.so$/, "$1.dll") : `${name}.exe`;
+  const path = join(packageRoot, "build", "bin", process.platform === "win32" ? onWindows : name);
+  // Windows builds only some of them.
+  if (!existsSync(path)) needLinux();
   if (!existsSync(path)) throw new Error(`${path} is missing. Run \`npm run build\`.`);
   return path;
 }

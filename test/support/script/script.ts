@@ -1,4 +1,5 @@
 /** The part of a program that is not Vulkan: values, control flow, threads, processes and OS handles. */
+import { needLinux } from "../needs/need.ts";
 import { type Address, Assembler, type Operand, type Variable } from "./assembler.ts";
 
 export type Block = () => void;
@@ -135,6 +136,7 @@ export class Script {
 
   /** POSIX only. */
   fork(body: Block): ChildProcess {
+    needLinux();
     return this.child(this.assembler.emit("fork", [], () => this.process(body)));
   }
 
@@ -150,6 +152,7 @@ export class Script {
 
   /** Like `spawn()`, but in place of this process. POSIX only. */
   exec(body: Block): void {
+    needLinux();
     this.assembler.emitWithCaptures("exec", () => this.process(body));
   }
 
@@ -167,6 +170,7 @@ export class Script {
 
   /** Waits for 8 bytes on standard input, which the option `input` leaves open. POSIX only. */
   awaitInput(): Variable {
+    needLinux();
     return this.assembler.emit("receive", [0]);
   }
 
