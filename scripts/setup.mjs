@@ -11,7 +11,9 @@ try {
   }
   if (process.platform !== "linux" && process.platform !== "win32") {
     const system = process.platform === "darwin" ? "macOS" : process.platform;
-    throw new Error(`vk-interlock runs on Linux and Windows, not on ${system}. Use a Linux container or virtual machine.`);
+    throw new Error(
+      `vk-interlock runs on Linux and Windows, not on ${system}. Use a Linux container or virtual machine.`,
+    );
   }
   installSystemPackages(process.argv.slice(2));
   installNpmPackages();

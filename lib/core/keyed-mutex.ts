@@ -102,7 +102,8 @@ export function addTurn(turn: Operation, blocks: boolean): void {
 /** The operation's call has failed, so those that were presumed to follow it are still blocked. */
 export function withdrawTurn(turn: Operation): void {
   const mutex = mutexOf(turn);
-  while (mutex.presumed.has(turn) && mutex.last !== undefined && mutex.presumed.has(mutex.last)) revoke(mutex, mutex.last);
+  while (mutex.presumed.has(turn) && mutex.last !== undefined && mutex.presumed.has(mutex.last))
+    revoke(mutex, mutex.last);
   mutex.presumed.delete(turn);
   if (isWaiting(turn)) mutex.waiting = mutex.waiting.filter((each) => each !== turn);
   else if (mutex.last === turn) mutex.last = turn.provider;

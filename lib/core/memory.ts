@@ -1,6 +1,6 @@
 /** Memory that can be shared. One allocation stands behind all its handles, in whichever process and API. */
 import type { Call, Evidence } from "./call.ts";
-import type { MemoryHolder } from "./objects.ts";
+import { KeyedMutex, type MemoryHolder } from "./objects.ts";
 import type { Origin } from "./origins.ts";
 
 /** Of an allocation's exports and imports, only the first and the latest few are kept as evidence. */
@@ -36,6 +36,8 @@ function remember<Entry>(entries: Entry[], entry: Entry): void {
 export class Allocation {
   readonly exports: MemoryExport[] = [];
   readonly imports: MemoryImport[] = [];
+  /** For those holders whose handle type has one. */
+  readonly mutex = new KeyedMutex();
   /** The exports that no import in our sight has taken. */
   strayExports = 0;
   /** A sign that a party out of our sight holds it, or orders the work on it: a foreign import, or a dma-buf. */

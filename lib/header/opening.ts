@@ -5,7 +5,6 @@
  * texture, an NvSciSync object. The header's object is then the origin, which a later import finds.
  */
 import { Allocation, MemoryExport } from "../core/memory.ts";
-import { KeyedMutex } from "../core/objects.ts";
 import { isUnique, join, keyOfName, type Origin, type Origins, PayloadExport } from "../core/origins.ts";
 import { Payload } from "../core/payload.ts";
 import { Binary, Counting } from "../core/payload-state.ts";
@@ -92,7 +91,7 @@ export class Opener {
     const allocation = origin?.allocation ?? new Allocation();
     call.objects.add(memory, name);
     memory.allocation = allocation;
-    memory.mutex = origin?.object.mutex ?? new KeyedMutex();
+    memory.mutex = allocation.mutex;
     const evidence = call.that(`opened ${memory}`);
     if (this.isOrigin(source, call)) {
       const exported = new MemoryExport(memory, allocation, evidence);

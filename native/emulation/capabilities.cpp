@@ -203,7 +203,8 @@ Capabilities::Capabilities(const Instance& instance, VkPhysicalDevice physical) 
 
   VkPhysicalDeviceProperties properties{};
   instance.GetPhysicalDeviceProperties(physical, &properties);
-  if (has_timeline_extension || CoreVersion(properties.apiVersion) >= VK_API_VERSION_1_2) served = PlatformExtensions() | memory;
+  if (has_timeline_extension || CoreVersion(properties.apiVersion) >= VK_API_VERSION_1_2)
+    served = PlatformExtensions() | memory;
   // Real NvSciSync objects cannot be mixed with stand-ins.
   if ((native & kBothSciSync) != 0) served &= ~kBothSciSync;
 }

@@ -123,7 +123,8 @@ VkResult CreateDevice(VkPhysicalDevice physical, const VkDeviceCreateInfo* info,
     EnableTimelines(chain);
     if (capabilities.has_timeline_extension) Enable(names, VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME);
   }
-  if ((capabilities.served & kSciBuf) != 0) chain.Remove(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_MEMORY_SCI_BUF_FEATURES_NV);
+  if ((capabilities.served & kSciBuf) != 0)
+    chain.Remove(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_MEMORY_SCI_BUF_FEATURES_NV);
   if ((device->extensions & kBothMemory) != 0) {
     Enable(names, PlatformFoundation().extension);
     device->identity = IdentityOf(instance, physical);

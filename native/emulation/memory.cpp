@@ -25,7 +25,8 @@ MemorySource SourceIn(const void* chain, MemoryTypes served) {
 }
 
 Shape DedicationIn(Device& device, const void* chain) {
-  const auto* info = FindInChain<VkMemoryDedicatedAllocateInfo>(chain, VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO);
+  const auto* info =
+      FindInChain<VkMemoryDedicatedAllocateInfo>(chain, VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO);
   if (info == nullptr || (info->image == VK_NULL_HANDLE && info->buffer == VK_NULL_HANDLE)) return {};
   const std::optional<Resource> resource =
       info->image != VK_NULL_HANDLE ? device.ResourceOf(info->image) : device.ResourceOf(info->buffer);
@@ -63,7 +64,8 @@ bool Agrees(const MemoryState& state, MemoryType type, const VkMemoryAllocateInf
 VkResult Import(Device& device, const VkMemoryAllocateInfo& info, const MemorySource& source, const Request& request,
                 Memory& memory) {
   memory.payload = OpenMemory(source, device.identity);
-  if (!memory.payload || !Agrees(memory.state(), source.type, info, DedicationIn(device, info.pNext))) return kBadHandle;
+  if (!memory.payload || !Agrees(memory.state(), source.type, info, DedicationIn(device, info.pNext)))
+    return kBadHandle;
   memory.exportable &= source.type;
   memory.has_mutex = (source.type & kD3D11Memory) != 0;
   return OpenBacking(request, memory);

@@ -20,8 +20,9 @@ Shape ShapeOf(const VkBufferCreateInfo& info) {
 
 Shape ShapeOf(const VkImageCreateInfo& info) {
   const auto word = [](auto value) { return static_cast<uint64_t>(value); };
-  const uint64_t layout = Hash({word(info.imageType), word(info.format), info.extent.width, info.extent.height,
-                                info.extent.depth, info.mipLevels, info.arrayLayers, word(info.samples), word(info.tiling)});
+  const uint64_t layout =
+      Hash({word(info.imageType), word(info.format), info.extent.width, info.extent.height, info.extent.depth,
+            info.mipLevels, info.arrayLayers, word(info.samples), word(info.tiling)});
   return {layout, Hash({layout, info.flags, info.usage})};
 }
 
@@ -92,8 +93,8 @@ void DestroyImage(VkDevice device, VkImage image, const VkAllocationCallbacks* a
 }
 
 void DemandDedication(MemoryTypes types, VkMemoryRequirements2* requirements) {
-  auto* dedicated = FindInOutput<VkMemoryDedicatedRequirements>(requirements->pNext,
-                                                                VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS);
+  auto* dedicated =
+      FindInOutput<VkMemoryDedicatedRequirements>(requirements->pNext, VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS);
   if (dedicated == nullptr || (types & kResourceMemory) == 0) return;
   dedicated->prefersDedicatedAllocation = dedicated->requiresDedicatedAllocation = VK_TRUE;
 }

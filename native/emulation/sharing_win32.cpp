@@ -26,7 +26,8 @@ struct Section {
 
   static Handle Create(const SECURITY_ATTRIBUTES* attributes, LPCWSTR name, uint64_t size = sizeof(Content)) {
     SECURITY_ATTRIBUTES own{sizeof own, attributes != nullptr ? attributes->lpSecurityDescriptor : nullptr, FALSE};
-    return Handle(CreateFileMappingW(INVALID_HANDLE_VALUE, &own, PAGE_READWRITE, static_cast<DWORD>(size >> 32U), static_cast<DWORD>(size), name));
+    return Handle(CreateFileMappingW(INVALID_HANDLE_VALUE, &own, PAGE_READWRITE, static_cast<DWORD>(size >> 32U),
+                                     static_cast<DWORD>(size), name));
   }
 
   Handle handle;
@@ -167,7 +168,8 @@ void PrepareSharing(HandleTypes /*types*/) {}
 std::shared_ptr<Payload> CreatePayload(const PayloadInfo& info) {
   SetLastError(ERROR_SUCCESS);
   // A view takes whole pages, so that of the SharedState also holds the MemoryState behind it.
-  const uint64_t size = info.kind == ObjectKind::kMemory ? kGranule + WholeGranules(info.memory_size) : sizeof(SharedState);
+  const uint64_t size =
+      info.kind == ObjectKind::kMemory ? kGranule + WholeGranules(info.memory_size) : sizeof(SharedState);
   Handle handle = Section<SharedState>::Create(info.attributes, info.name, size);
   if (GetLastError() == ERROR_ALREADY_EXISTS) return nullptr;
   Section<SharedState> section(std::move(handle));

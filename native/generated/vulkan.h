@@ -4252,6 +4252,109 @@ struct VkMemorySciBufPropertiesNV {
   const void* pNext;
   uint32_t memoryTypeBits;
 };
+struct VkPhysicalDeviceExternalBufferInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkBufferCreateFlags flags;
+  VkBufferUsageFlags usage;
+  VkExternalMemoryHandleTypeFlagBits handleType;
+};
+using VkPhysicalDeviceExternalBufferInfoKHR = VkPhysicalDeviceExternalBufferInfo;
+struct VkExternalMemoryProperties {
+  VkExternalMemoryFeatureFlags externalMemoryFeatures;
+  VkExternalMemoryHandleTypeFlags exportFromImportedHandleTypes;
+  VkExternalMemoryHandleTypeFlags compatibleHandleTypes;
+};
+using VkExternalMemoryPropertiesKHR = VkExternalMemoryProperties;
+struct VkExternalBufferProperties {
+  VkStructureType sType;
+  void* pNext;
+  VkExternalMemoryProperties externalMemoryProperties;
+};
+using VkExternalBufferPropertiesKHR = VkExternalBufferProperties;
+struct VkPhysicalDeviceImageFormatInfo2 {
+  VkStructureType sType;
+  const void* pNext;
+  VkFormat format;
+  VkImageType type;
+  VkImageTiling tiling;
+  VkImageUsageFlags usage;
+  VkImageCreateFlags flags;
+};
+using VkPhysicalDeviceImageFormatInfo2KHR = VkPhysicalDeviceImageFormatInfo2;
+using VkSampleCountFlags = VkFlags;
+struct VkImageFormatProperties {
+  VkExtent3D maxExtent;
+  uint32_t maxMipLevels;
+  uint32_t maxArrayLayers;
+  VkSampleCountFlags sampleCounts;
+  VkDeviceSize maxResourceSize;
+};
+struct VkImageFormatProperties2 {
+  VkStructureType sType;
+  void* pNext;
+  VkImageFormatProperties imageFormatProperties;
+};
+using VkImageFormatProperties2KHR = VkImageFormatProperties2;
+struct VkBufferMemoryRequirementsInfo2 {
+  VkStructureType sType;
+  const void* pNext;
+  VkBuffer buffer;
+};
+using VkBufferMemoryRequirementsInfo2KHR = VkBufferMemoryRequirementsInfo2;
+struct VkMemoryRequirements {
+  VkDeviceSize size;
+  VkDeviceSize alignment;
+  uint32_t memoryTypeBits;
+};
+struct VkMemoryRequirements2 {
+  VkStructureType sType;
+  void* pNext;
+  VkMemoryRequirements memoryRequirements;
+};
+using VkMemoryRequirements2KHR = VkMemoryRequirements2;
+struct VkImageMemoryRequirementsInfo2 {
+  VkStructureType sType;
+  const void* pNext;
+  VkImage image;
+};
+using VkImageMemoryRequirementsInfo2KHR = VkImageMemoryRequirementsInfo2;
+struct VkDeviceBufferMemoryRequirements {
+  VkStructureType sType;
+  const void* pNext;
+  const VkBufferCreateInfo* pCreateInfo;
+};
+using VkDeviceBufferMemoryRequirementsKHR = VkDeviceBufferMemoryRequirements;
+struct VkDeviceImageMemoryRequirements {
+  VkStructureType sType;
+  const void* pNext;
+  const VkImageCreateInfo* pCreateInfo;
+  VkImageAspectFlagBits planeAspect;
+};
+using VkDeviceImageMemoryRequirementsKHR = VkDeviceImageMemoryRequirements;
+enum VkMemoryMapFlagBits : uint32_t {
+  VK_MEMORY_MAP_PLACED_BIT_EXT = 1,
+};
+using VkMemoryMapFlags = VkFlags;
+struct VkPhysicalDeviceExternalImageFormatInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkExternalMemoryHandleTypeFlagBits handleType;
+};
+using VkPhysicalDeviceExternalImageFormatInfoKHR = VkPhysicalDeviceExternalImageFormatInfo;
+struct VkExternalImageFormatProperties {
+  VkStructureType sType;
+  void* pNext;
+  VkExternalMemoryProperties externalMemoryProperties;
+};
+using VkExternalImageFormatPropertiesKHR = VkExternalImageFormatProperties;
+struct VkMemoryDedicatedRequirements {
+  VkStructureType sType;
+  void* pNext;
+  VkBool32 prefersDedicatedAllocation;
+  VkBool32 requiresDedicatedAllocation;
+};
+using VkMemoryDedicatedRequirementsKHR = VkMemoryDedicatedRequirements;
 struct VkExtensionProperties {
   char extensionName[VK_MAX_EXTENSION_NAME_SIZE];
   uint32_t specVersion;
@@ -4277,7 +4380,6 @@ enum VkPhysicalDeviceType : int32_t {
   VK_PHYSICAL_DEVICE_TYPE_VIRTUAL_GPU = 3,
   VK_PHYSICAL_DEVICE_TYPE_CPU = 4,
 };
-using VkSampleCountFlags = VkFlags;
 struct VkPhysicalDeviceLimits {
   uint32_t maxImageDimension1D;
   uint32_t maxImageDimension2D;
@@ -4517,13 +4619,6 @@ struct VkFormatProperties {
   VkFormatFeatureFlags linearTilingFeatures;
   VkFormatFeatureFlags optimalTilingFeatures;
   VkFormatFeatureFlags bufferFeatures;
-};
-struct VkImageFormatProperties {
-  VkExtent3D maxExtent;
-  uint32_t maxMipLevels;
-  uint32_t maxArrayLayers;
-  VkSampleCountFlags sampleCounts;
-  VkDeviceSize maxResourceSize;
 };
 enum VkSparseImageFormatFlagBits : uint32_t {
   VK_SPARSE_IMAGE_FORMAT_SINGLE_MIPTAIL_BIT = 1,
@@ -6322,47 +6417,6 @@ struct VkPipelineVertexInputDivisorStateCreateInfo {
 };
 using VkPipelineVertexInputDivisorStateCreateInfoKHR = VkPipelineVertexInputDivisorStateCreateInfo;
 using VkPipelineVertexInputDivisorStateCreateInfoEXT = VkPipelineVertexInputDivisorStateCreateInfo;
-struct VkMemoryRequirements {
-  VkDeviceSize size;
-  VkDeviceSize alignment;
-  uint32_t memoryTypeBits;
-};
-struct VkPhysicalDeviceExternalBufferInfo {
-  VkStructureType sType;
-  const void* pNext;
-  VkBufferCreateFlags flags;
-  VkBufferUsageFlags usage;
-  VkExternalMemoryHandleTypeFlagBits handleType;
-};
-using VkPhysicalDeviceExternalBufferInfoKHR = VkPhysicalDeviceExternalBufferInfo;
-struct VkExternalMemoryProperties {
-  VkExternalMemoryFeatureFlags externalMemoryFeatures;
-  VkExternalMemoryHandleTypeFlags exportFromImportedHandleTypes;
-  VkExternalMemoryHandleTypeFlags compatibleHandleTypes;
-};
-using VkExternalMemoryPropertiesKHR = VkExternalMemoryProperties;
-struct VkExternalBufferProperties {
-  VkStructureType sType;
-  void* pNext;
-  VkExternalMemoryProperties externalMemoryProperties;
-};
-using VkExternalBufferPropertiesKHR = VkExternalBufferProperties;
-struct VkPhysicalDeviceImageFormatInfo2 {
-  VkStructureType sType;
-  const void* pNext;
-  VkFormat format;
-  VkImageType type;
-  VkImageTiling tiling;
-  VkImageUsageFlags usage;
-  VkImageCreateFlags flags;
-};
-using VkPhysicalDeviceImageFormatInfo2KHR = VkPhysicalDeviceImageFormatInfo2;
-struct VkImageFormatProperties2 {
-  VkStructureType sType;
-  void* pNext;
-  VkImageFormatProperties imageFormatProperties;
-};
-using VkImageFormatProperties2KHR = VkImageFormatProperties2;
 enum VkExternalMemoryFeatureFlagBitsNV : uint32_t {
   VK_EXTERNAL_MEMORY_FEATURE_DEDICATED_ONLY_BIT_NV = 1,
   VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT_NV = 2,
@@ -6375,18 +6429,6 @@ struct VkExternalImageFormatPropertiesNV {
   VkExternalMemoryHandleTypeFlagsNV exportFromImportedHandleTypes;
   VkExternalMemoryHandleTypeFlagsNV compatibleHandleTypes;
 };
-struct VkPhysicalDeviceExternalImageFormatInfo {
-  VkStructureType sType;
-  const void* pNext;
-  VkExternalMemoryHandleTypeFlagBits handleType;
-};
-using VkPhysicalDeviceExternalImageFormatInfoKHR = VkPhysicalDeviceExternalImageFormatInfo;
-struct VkExternalImageFormatProperties {
-  VkStructureType sType;
-  void* pNext;
-  VkExternalMemoryProperties externalMemoryProperties;
-};
-using VkExternalImageFormatPropertiesKHR = VkExternalImageFormatProperties;
 struct VkImageFormatListCreateInfo {
   VkStructureType sType;
   const void* pNext;
@@ -6765,6 +6807,19 @@ using PFN_vkGetPhysicalDeviceSciBufAttributesNV = VkResult(VKAPI_PTR*)(VkPhysica
 using PFN_vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV = VkResult(VKAPI_PTR*)(VkPhysicalDevice physicalDevice, VkExternalMemoryHandleTypeFlagBits handleType, NvSciBufObj handle, VkMemorySciBufPropertiesNV* pMemorySciBufProperties);
 using PFN_vkGetInstanceProcAddr = PFN_vkVoidFunction(VKAPI_PTR*)(VkInstance instance, const char* pName);
 using PFN_vkGetDeviceProcAddr = PFN_vkVoidFunction(VKAPI_PTR*)(VkDevice device, const char* pName);
+using PFN_vkGetPhysicalDeviceExternalBufferProperties = void(VKAPI_PTR*)(VkPhysicalDevice physicalDevice, const VkPhysicalDeviceExternalBufferInfo* pExternalBufferInfo, VkExternalBufferProperties* pExternalBufferProperties);
+using PFN_vkGetPhysicalDeviceExternalBufferPropertiesKHR = void(VKAPI_PTR*)(VkPhysicalDevice physicalDevice, const VkPhysicalDeviceExternalBufferInfo* pExternalBufferInfo, VkExternalBufferProperties* pExternalBufferProperties);
+using PFN_vkGetPhysicalDeviceImageFormatProperties2 = VkResult(VKAPI_PTR*)(VkPhysicalDevice physicalDevice, const VkPhysicalDeviceImageFormatInfo2* pImageFormatInfo, VkImageFormatProperties2* pImageFormatProperties);
+using PFN_vkGetPhysicalDeviceImageFormatProperties2KHR = VkResult(VKAPI_PTR*)(VkPhysicalDevice physicalDevice, const VkPhysicalDeviceImageFormatInfo2* pImageFormatInfo, VkImageFormatProperties2* pImageFormatProperties);
+using PFN_vkGetBufferMemoryRequirements2 = void(VKAPI_PTR*)(VkDevice device, const VkBufferMemoryRequirementsInfo2* pInfo, VkMemoryRequirements2* pMemoryRequirements);
+using PFN_vkGetBufferMemoryRequirements2KHR = void(VKAPI_PTR*)(VkDevice device, const VkBufferMemoryRequirementsInfo2* pInfo, VkMemoryRequirements2* pMemoryRequirements);
+using PFN_vkGetImageMemoryRequirements2 = void(VKAPI_PTR*)(VkDevice device, const VkImageMemoryRequirementsInfo2* pInfo, VkMemoryRequirements2* pMemoryRequirements);
+using PFN_vkGetImageMemoryRequirements2KHR = void(VKAPI_PTR*)(VkDevice device, const VkImageMemoryRequirementsInfo2* pInfo, VkMemoryRequirements2* pMemoryRequirements);
+using PFN_vkGetDeviceBufferMemoryRequirements = void(VKAPI_PTR*)(VkDevice device, const VkDeviceBufferMemoryRequirements* pInfo, VkMemoryRequirements2* pMemoryRequirements);
+using PFN_vkGetDeviceBufferMemoryRequirementsKHR = void(VKAPI_PTR*)(VkDevice device, const VkDeviceBufferMemoryRequirements* pInfo, VkMemoryRequirements2* pMemoryRequirements);
+using PFN_vkGetDeviceImageMemoryRequirements = void(VKAPI_PTR*)(VkDevice device, const VkDeviceImageMemoryRequirements* pInfo, VkMemoryRequirements2* pMemoryRequirements);
+using PFN_vkGetDeviceImageMemoryRequirementsKHR = void(VKAPI_PTR*)(VkDevice device, const VkDeviceImageMemoryRequirements* pInfo, VkMemoryRequirements2* pMemoryRequirements);
+using PFN_vkMapMemory = VkResult(VKAPI_PTR*)(VkDevice device, VkDeviceMemory memory, VkDeviceSize offset, VkDeviceSize size, VkMemoryMapFlags flags, void** ppData);
 using PFN_vkEnumerateInstanceVersion = VkResult(VKAPI_PTR*)(uint32_t* pApiVersion);
 using PFN_vkEnumerateInstanceExtensionProperties = VkResult(VKAPI_PTR*)(const char* pLayerName, uint32_t* pPropertyCount, VkExtensionProperties* pProperties);
 using PFN_vkEnumerateInstanceLayerProperties = VkResult(VKAPI_PTR*)(uint32_t* pPropertyCount, VkLayerProperties* pProperties);
@@ -6916,10 +6971,6 @@ using PFN_vkCreateGraphicsPipelines = VkResult(VKAPI_PTR*)(VkDevice device, VkPi
 using PFN_vkDestroyPipeline = void(VKAPI_PTR*)(VkDevice device, VkPipeline pipeline, const VkAllocationCallbacks* pAllocator);
 using PFN_vkGetBufferMemoryRequirements = void(VKAPI_PTR*)(VkDevice device, VkBuffer buffer, VkMemoryRequirements* pMemoryRequirements);
 using PFN_vkGetImageMemoryRequirements = void(VKAPI_PTR*)(VkDevice device, VkImage image, VkMemoryRequirements* pMemoryRequirements);
-using PFN_vkGetPhysicalDeviceExternalBufferProperties = void(VKAPI_PTR*)(VkPhysicalDevice physicalDevice, const VkPhysicalDeviceExternalBufferInfo* pExternalBufferInfo, VkExternalBufferProperties* pExternalBufferProperties);
-using PFN_vkGetPhysicalDeviceExternalBufferPropertiesKHR = void(VKAPI_PTR*)(VkPhysicalDevice physicalDevice, const VkPhysicalDeviceExternalBufferInfo* pExternalBufferInfo, VkExternalBufferProperties* pExternalBufferProperties);
-using PFN_vkGetPhysicalDeviceImageFormatProperties2 = VkResult(VKAPI_PTR*)(VkPhysicalDevice physicalDevice, const VkPhysicalDeviceImageFormatInfo2* pImageFormatInfo, VkImageFormatProperties2* pImageFormatProperties);
-using PFN_vkGetPhysicalDeviceImageFormatProperties2KHR = VkResult(VKAPI_PTR*)(VkPhysicalDevice physicalDevice, const VkPhysicalDeviceImageFormatInfo2* pImageFormatInfo, VkImageFormatProperties2* pImageFormatProperties);
 using PFN_vkGetPhysicalDeviceExternalImageFormatPropertiesNV = VkResult(VKAPI_PTR*)(VkPhysicalDevice physicalDevice, VkFormat format, VkImageType type, VkImageTiling tiling, VkImageUsageFlags usage, VkImageCreateFlags flags, VkExternalMemoryHandleTypeFlagsNV externalHandleType, VkExternalImageFormatPropertiesNV* pExternalImageFormatProperties);
 using PFN_vkCreateHeadlessSurfaceEXT = VkResult(VKAPI_PTR*)(VkInstance instance, const VkHeadlessSurfaceCreateInfoEXT* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSurfaceKHR* pSurface);
 using PFN_vkDestroySurfaceKHR = void(VKAPI_PTR*)(VkInstance instance, VkSurfaceKHR surface, const VkAllocationCallbacks* pAllocator);

@@ -26,7 +26,13 @@ export const toolchain = [
 
 /** @type {Essential[]} */
 export const vulkan = [
-  { what: "a Vulkan loader", isThere: hasLoader, debian: "libvulkan1", fedora: "vulkan-loader", arch: "vulkan-icd-loader" },
+  {
+    what: "a Vulkan loader",
+    isThere: hasLoader,
+    debian: "libvulkan1",
+    fedora: "vulkan-loader",
+    arch: "vulkan-icd-loader",
+  },
   {
     what: "a Vulkan driver",
     isThere: () => isDriverChosen() || driverManifests().length > 0,

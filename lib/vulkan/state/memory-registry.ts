@@ -48,7 +48,6 @@ export class MemoryRegistry {
   private readonly origins: Origins;
   private readonly names = new WeakMap<Memory, { key: string; exported: DeviceMemoryExport }>();
   private readonly mutexesByKey = new RecentMap<string, KeyedMutex>(4096);
-  private readonly mutexes = new WeakMap<Allocation, KeyedMutex>();
 
   constructor(origins: Origins) {
     this.origins = origins;
@@ -93,11 +92,7 @@ export class MemoryRegistry {
   /** Undefined unless the memory comes from a Direct3D 11 texture. */
   keyedMutexOf({ handleType, handle, name }: MemoryHandle, origin: MemoryExport | undefined): KeyedMutex | undefined {
     if (handleType !== D3D11_KMT && handleType !== D3D11_TEXTURE) return undefined;
-    if (origin !== undefined) {
-      const mutex = origin.object.mutex ?? this.mutexes.get(origin.allocation) ?? new KeyedMutex();
-      this.mutexes.set(origin.allocation, mutex);
-      return mutex;
-    }
+    if (origin !== undefined) return origin.allocation.mutex;
     if (handleType === D3D11_TEXTURE && !name && !isUnique(handle)) return new KeyedMutex();
     const key = name ? keyOfName(name) : `global ${handle}`;
     const mutex = this.mutexesByKey.get(key) ?? new KeyedMutex();

@@ -6,7 +6,7 @@ import { basename, join } from "node:path";
 import { vi } from "vitest";
 import { binaryFolder, nodePathFile, packageRoot } from "../../../lib/install/paths.ts";
 import type { Report } from "../../../lib/report/finding.ts";
-import { preferably, assemble, type Body, built, commandPath, stackEnvironment } from "../../support/index.ts";
+import { assemble, type Body, built, commandPath, preferably, stackEnvironment } from "../../support/index.ts";
 import type { Stack } from "../../support/run/drivers.ts";
 import { readEvents } from "../../support/run/events.ts";
 import type { Exit } from "../../support/run/launch.ts";

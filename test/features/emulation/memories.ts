@@ -37,7 +37,9 @@ export interface Sharing {
 
 function importOf(type: number, from: Operand | string): Fields {
   if (type === SCI_BUF) return { VkImportMemorySciBufInfoNV: { handleType: type, handle: from } };
-  return { VkImportMemoryWin32HandleInfoKHR: { handleType: type, [typeof from === "string" ? "name" : "handle"]: from } };
+  return {
+    VkImportMemoryWin32HandleInfoKHR: { handleType: type, [typeof from === "string" ? "name" : "handle"]: from },
+  };
 }
 
 function createBuffer(d: Device, handleTypes = 0): Variable {
@@ -165,7 +167,12 @@ export class Shared {
     return commandBuffer;
   }
 
-  private barrier(commandBuffer: Variable, from: number, to: number, oldLayout: number = VK.IMAGE_LAYOUT_GENERAL): void {
+  private barrier(
+    commandBuffer: Variable,
+    from: number,
+    to: number,
+    oldLayout: number = VK.IMAGE_LAYOUT_GENERAL,
+  ): void {
     const stage = VK.PIPELINE_STAGE_2_ALL_COMMANDS_BIT;
     const barrier = { srcStageMask: stage, dstStageMask: stage, srcQueueFamilyIndex: from, dstQueueFamilyIndex: to };
     const subresourceRange = { aspectMask: VK.IMAGE_ASPECT_COLOR_BIT, levelCount: 1, layerCount: 1 };

@@ -120,7 +120,11 @@ export const refusals: Record<string, Body> = {
     refuses("an unknown name", { type: OPAQUE, from: "nobody's memory" });
     refuses("a semaphore", { type: OPAQUE, from: d.semaphores.exportWin32(d.binary({ exportable: OPAQUE })) });
     check(p, "memory as a semaphore", d.semaphores.importWin32(d.binary(), opaque), BAD_HANDLE);
-    succeeds(p, "a texture of any size", new Shared(d, { type: TEXTURE, from: texture, width: 16, allocationSize: 1 }).result);
+    succeeds(
+      p,
+      "a texture of any size",
+      new Shared(d, { type: TEXTURE, from: texture, width: 16, allocationSize: 1 }).result,
+    );
   },
 
   "a KMT value once its memory is freed"(p) {

@@ -14,7 +14,8 @@ test("the queries tell what each handle type can do", async () => {
   const outcome = await run(
     (p) => {
       const d = p.device(MEMORY);
-      const physical = (name: string, parameters: Fields) => d.instance.call(name, { physicalDevice: d.instance.physicalDevice(), ...parameters });
+      const physical = (name: string, parameters: Fields) =>
+        d.instance.call(name, { physicalDevice: d.instance.physicalDevice(), ...parameters });
       for (const handleType of types) {
         const pExternalBufferProperties = p.struct("VkExternalBufferProperties");
         const pExternalBufferInfo = { usage: VK.BUFFER_USAGE_TRANSFER_DST_BIT, handleType };
@@ -34,11 +35,17 @@ test("the queries tell what each handle type can do", async () => {
       showMembers(p, "bits", "VkMemoryWin32HandlePropertiesKHR", win32);
       const pMemorySciBufProperties = p.struct("VkMemorySciBufPropertiesNV");
       const handle = new Shared(d, { type: SCI_BUF }).export().output;
-      physical("vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV", { handleType: SCI_BUF, handle, pMemorySciBufProperties });
+      physical("vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV", {
+        handleType: SCI_BUF,
+        handle,
+        pMemorySciBufProperties,
+      });
       showMembers(p, "bits", "VkMemorySciBufPropertiesNV", pMemorySciBufProperties);
 
       const features = p.struct("VkPhysicalDeviceExternalMemorySciBufFeaturesNV");
-      physical("vkGetPhysicalDeviceFeatures2", { pFeatures: p.struct("VkPhysicalDeviceFeatures2", { pNext: features }) });
+      physical("vkGetPhysicalDeviceFeatures2", {
+        pFeatures: p.struct("VkPhysicalDeviceFeatures2", { pNext: features }),
+      });
       showMembers(p, "features", "VkPhysicalDeviceExternalMemorySciBufFeaturesNV", features);
     },
     { ...EMULATED, driver: "lavapipe" },

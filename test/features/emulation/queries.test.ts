@@ -6,10 +6,10 @@ import { layerName, manifestFolder } from "../../../lib/install/paths.ts";
 import {
   D3D12_FENCE,
   type Driver,
-  needProgram,
   FENCE_SCI_SYNC_FENCE,
   FENCE_SCI_SYNC_OBJ,
   FENCE_SYNC_FD,
+  needProgram,
   OPAQUE_FD,
   OPAQUE_KMT,
   OPAQUE_WIN32,

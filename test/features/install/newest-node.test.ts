@@ -35,7 +35,8 @@ test("`run` finds a fault, and `check` finds it again in the trace with a TypeSc
   expect(problems).toEqual([`${REWIND} at pSignalInfo->value`]);
   expect(stderr).not.toMatch(/\(node:\d+\)/);
 
-  const rule = 'id: "MINE-signal", summary: "A signal.", fix: "None.", on: { vkSignalSemaphore: (_: unknown, { report }) => report("", "Seen.") }';
+  const rule =
+    'id: "MINE-signal", summary: "A signal.", fix: "None.", on: { vkSignalSemaphore: (_: unknown, { report }) => report("", "Seen.") }';
   writeFileSync(join(folder, "rules.ts"), `export default [{ ${rule} }];`);
   const command = [node, commandPath(), "check", "--rules", "rules.ts", "trace"] as const;
   const replay = await launch({ command, env: process.env }, folder).exit;

@@ -2,7 +2,15 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { check } from "../../features/emulation/harness.ts";
 import { MEMORY, Shared, TEXTURE } from "../../features/emulation/memories.ts";
-import { type Body, D3D12_FENCE, type Operand, type Outcome, type Program, runAll, WIN32 } from "../../support/index.ts";
+import {
+  type Body,
+  D3D12_FENCE,
+  type Operand,
+  type Outcome,
+  type Program,
+  runAll,
+  WIN32,
+} from "../../support/index.ts";
 import { expectClean } from "../rules/harness.ts";
 
 const FRAMES = 3;

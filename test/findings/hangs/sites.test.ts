@@ -7,10 +7,11 @@ import { afterAll, describe, expect, test } from "vitest";
 import { parseSymbols } from "../../../lib/capture/symbols.ts";
 import { checkTrace, type Finding } from "../../../lib/index.ts";
 import { layerName, manifestFolder } from "../../../lib/install/paths.ts";
-import { needProgram,
+import {
   built,
   commandPath,
   launch,
+  needProgram,
   REPORT,
   type RunOptions,
   runArguments,

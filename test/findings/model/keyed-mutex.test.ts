@@ -56,7 +56,13 @@ function play(parties: readonly Party[], moves: readonly (readonly [number, bool
   return turns;
 }
 
-const moves = fc.array(fc.tuple(fc.nat(11), fc.nat(5).map((n) => n === 0)), { minLength: 60, maxLength: 120 });
+const moves = fc.array(
+  fc.tuple(
+    fc.nat(11),
+    fc.nat(5).map((n) => n === 0),
+  ),
+  { minLength: 60, maxLength: 120 },
+);
 const splits = fc.array(fc.boolean(), { minLength: 2, maxLength: 4 });
 const runs = { ...parameters, numRuns: 5 * parameters.numRuns };
 
@@ -71,10 +77,16 @@ function expectTrueOrder(turns: readonly Batch[]): void {
 
 test("in a ring of keys, each acquire follows the release that really let it in", () => {
   const ring = (all: boolean[]) => all.map((split, i) => ({ acquire: i, release: (i + 1) % all.length, split }));
-  fc.assert(fc.property(splits, moves, (all, each) => expectTrueOrder(play(ring(all), each))), runs);
+  fc.assert(
+    fc.property(splits, moves, (all, each) => expectTrueOrder(play(ring(all), each))),
+    runs,
+  );
 });
 
 test("with one key for all, the same holds for those who acquire and release in calls of their own", () => {
   const rivals = (all: boolean[]) => all.map(() => ({ acquire: 0, release: 0, split: true }));
-  fc.assert(fc.property(splits, moves, (all, each) => expectTrueOrder(play(rivals(all), each))), runs);
+  fc.assert(
+    fc.property(splits, moves, (all, each) => expectTrueOrder(play(rivals(all), each))),
+    runs,
+  );
 });

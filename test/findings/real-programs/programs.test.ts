@@ -5,7 +5,7 @@ import { delimiter, join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { checkTrace, type DecodedCall, run } from "../../../lib/index.ts";
 import { layerName, manifestFolder } from "../../../lib/install/paths.ts";
-import { needProgram, commandPath, launch, stackEnvironment, startDisplay } from "../../support/index.ts";
+import { commandPath, launch, needProgram, stackEnvironment, startDisplay } from "../../support/index.ts";
 
 const FRAMES = 60;
 const KHRONOS = "VK_LAYER_KHRONOS_validation";
@@ -27,7 +27,11 @@ afterAll(() => {
 
 function environment(khronos = false): NodeJS.ProcessEnv {
   // The Khronos layer keeps a cache, which has no place in the user's home.
-  return { ...stackEnvironment(folder, { driver: "lavapipe", khronos }), DISPLAY: display.name, XDG_CACHE_HOME: folder };
+  return {
+    ...stackEnvironment(folder, { driver: "lavapipe", khronos }),
+    DISPLAY: display.name,
+    XDG_CACHE_HOME: folder,
+  };
 }
 
 function isSubmit({ name, result }: DecodedCall): boolean {
@@ -89,7 +93,11 @@ describe.each(modes)("in %s mode", (mode) => {
       ...["-vf", "format=rgba,hwupload,hwdownload,format=rgba", "-f", "null", "-"],
     ];
     const calls: DecodedCall[] = [];
-    const result = await run(needProgram("ffmpeg"), args, { mode, env: environment(), onCall: (call) => calls.push(call) });
+    const result = await run(needProgram("ffmpeg"), args, {
+      mode,
+      env: environment(),
+      onCall: (call) => calls.push(call),
+    });
     expect(result.status, result.stderr).toBe(0);
     expect(result).toMatchObject({ complete: true, findings: [] });
     expect(calls.filter(isSubmit).length).toBeGreaterThanOrEqual(2 * FRAMES);

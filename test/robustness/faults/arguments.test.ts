@@ -3,7 +3,7 @@ import { describe, expect } from "vitest";
 import { testCases } from "../../findings/rules/harness.ts";
 import { casesWith } from "../../findings/rules/twins.ts";
 import { structs } from "../../support/generated/layouts.ts";
-import { preferably, type Device, type Fields, LOOP, OPAQUE_WIN32, VK, WILD, WIN32 } from "../../support/index.ts";
+import { type Device, type Fields, LOOP, OPAQUE_WIN32, preferably, VK, WILD, WIN32 } from "../../support/index.ts";
 import { causesTold, MODES, withRule } from "./programs.ts";
 import { hold, repeated } from "./saboteur.ts";
 import { peakMebibytes, test } from "./stage.ts";

@@ -1,10 +1,11 @@
 /** Holds the generated layouts against the generated header, and against the Khronos headers of the system. */
-import { need } from "../../support/index.ts";
+
 import { spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { packageRoot } from "../../../lib/install/paths.ts";
 import { constants, structs } from "../../support/generated/layouts.ts";
+import { need } from "../../support/index.ts";
 
 function compile(source: string, option: string) {
   const args = ["-std=c++17", "-xc++", option, `-I${join(packageRoot, "native")}`, "-"];

@@ -3,7 +3,7 @@ import { mkdtempSync, readdirSync, readFileSync, readlinkSync, realpathSync, rmS
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { test as base, vi } from "vitest";
-import { preferably, type Body, built, type RunOptions, start } from "../../support/index.ts";
+import { type Body, built, preferably, type RunOptions, start } from "../../support/index.ts";
 import { nativeLauncher } from "../../support/run/launch.ts";
 
 /** Waits until `check` stops throwing. */
