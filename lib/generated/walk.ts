@@ -95,63 +95,81 @@ const rules42: HandleRules = { id: "VUID-vkAcquireNextImageKHR-semaphore-paramet
 const rules43: HandleRules = { id: "VUID-vkAcquireNextImageKHR-fence-parameter", parentId: "VUID-vkAcquireNextImageKHR-fence-parent", field: "fence", type: "VkFence" };
 const rules44: HandleRules = { id: "VUID-vkAcquireNextImage2KHR-device-parameter", parentId: "VUID-vkAcquireNextImage2KHR-device-parameter", field: "device", type: "VkDevice" };
 const rules45: HandleRules = { id: "VUID-vkQueuePresentKHR-queue-parameter", parentId: "VUID-vkQueuePresentKHR-queue-parameter", field: "queue", type: "VkQueue" };
-const rules46: HandleRules = { id: "VUID-VkWin32KeyedMutexAcquireReleaseInfoKHR-pAcquireSyncs-parameter", parentId: "VUID-VkWin32KeyedMutexAcquireReleaseInfoKHR-commonparent", field: "pAcquireSyncs", type: "VkDeviceMemory" };
-const rules47: HandleRules = { id: "VUID-VkWin32KeyedMutexAcquireReleaseInfoKHR-pReleaseSyncs-parameter", parentId: "VUID-VkWin32KeyedMutexAcquireReleaseInfoKHR-commonparent", field: "pReleaseSyncs", type: "VkDeviceMemory" };
-const rules48: HandleRules = { id: "VUID-VkWin32KeyedMutexAcquireReleaseInfoNV-pAcquireSyncs-parameter", parentId: "VUID-VkWin32KeyedMutexAcquireReleaseInfoNV-commonparent", field: "pAcquireSyncs", type: "VkDeviceMemory" };
-const rules49: HandleRules = { id: "VUID-VkWin32KeyedMutexAcquireReleaseInfoNV-pReleaseSyncs-parameter", parentId: "VUID-VkWin32KeyedMutexAcquireReleaseInfoNV-commonparent", field: "pReleaseSyncs", type: "VkDeviceMemory" };
-const rules50: ChainRules = { id: "VUID-VkSemaphoreSubmitInfo-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules51: HandleRules = { id: "VUID-VkSemaphoreSubmitInfo-semaphore-parameter", parentId: "VUID-VkSemaphoreSubmitInfo-semaphore-parameter", field: "semaphore", type: "VkSemaphore" };
-const rules52: HandleRules = { id: "VUID-VkSemaphoreSciSyncCreateInfoNV-semaphorePool-parameter", parentId: "VUID-VkSemaphoreSciSyncCreateInfoNV-semaphorePool-parameter", field: "semaphorePool", type: "VkSemaphoreSciSyncPoolNV" };
-const rules53: HandleRules = { id: "VUID-VkSwapchainPresentFenceInfoKHR-pFences-parameter", parentId: "VUID-VkSwapchainPresentFenceInfoKHR-pFences-parameter", field: "pFences", type: "VkFence" };
-const rules54: ChainRules = { id: "VUID-VkSubmitInfo-pNext-pNext", uniqueId: "VUID-VkSubmitInfo-sType-unique", allowed: [1000058000, 1000075000, 1000078002, 1000060005, 1000145000, 1000207003, 1000116003, 1000485001, 1000375001, 1000505005, 1000674001, 1000460023], repeatable: [] };
-const rules55: HandleRules = { id: "VUID-VkSubmitInfo-pWaitSemaphores-parameter", parentId: "VUID-VkSubmitInfo-commonparent", field: "pWaitSemaphores", type: "VkSemaphore" };
-const rules56: HandleRules = { id: "VUID-VkSubmitInfo-pCommandBuffers-parameter", parentId: "VUID-VkSubmitInfo-commonparent", field: "pCommandBuffers", type: "VkCommandBuffer" };
-const rules57: HandleRules = { id: "VUID-VkSubmitInfo-pSignalSemaphores-parameter", parentId: "VUID-VkSubmitInfo-commonparent", field: "pSignalSemaphores", type: "VkSemaphore" };
-const rules58: ChainRules = { id: "VUID-VkCommandBufferSubmitInfo-pNext-pNext", uniqueId: "VUID-VkCommandBufferSubmitInfo-sType-unique", allowed: [1000424004], repeatable: [] };
-const rules59: HandleRules = { id: "VUID-VkCommandBufferSubmitInfo-commandBuffer-parameter", parentId: "VUID-VkCommandBufferSubmitInfo-commandBuffer-parameter", field: "commandBuffer", type: "VkCommandBuffer" };
-const rules60: ChainRules = { id: "VUID-VkSubmitInfo2-pNext-pNext", uniqueId: "VUID-VkSubmitInfo2-sType-unique", allowed: [1000058000, 1000075000, 1000116003, 1000375001, 1000505005, 1000460023], repeatable: [] };
-const rules61: ChainRules = { id: "VUID-VkBindSparseInfo-pNext-pNext", uniqueId: "VUID-VkBindSparseInfo-sType-unique", allowed: [1000060006, 1000207003, 1000375001, 1000460023], repeatable: [] };
-const rules62: HandleRules = { id: "VUID-VkBindSparseInfo-pWaitSemaphores-parameter", parentId: "VUID-VkBindSparseInfo-commonparent", field: "pWaitSemaphores", type: "VkSemaphore" };
-const rules63: HandleRules = { id: "VUID-VkBindSparseInfo-pSignalSemaphores-parameter", parentId: "VUID-VkBindSparseInfo-commonparent", field: "pSignalSemaphores", type: "VkSemaphore" };
-const rules64: ChainRules = { id: "VUID-VkSemaphoreCreateInfo-pNext-pNext", uniqueId: "VUID-VkSemaphoreCreateInfo-sType-unique", allowed: [1000077000, 1000078001, 1000373005, 1000489001, 1000207002, 1000311000, 1000311011, 1000310000], repeatable: [1000311000] };
-const rules65: ChainRules = { id: "VUID-VkSemaphoreSignalInfo-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules66: HandleRules = { id: "VUID-VkSemaphoreSignalInfo-semaphore-parameter", parentId: "VUID-VkSemaphoreSignalInfo-semaphore-parameter", field: "semaphore", type: "VkSemaphore" };
-const rules67: ChainRules = { id: "VUID-VkSemaphoreWaitInfo-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules68: HandleRules = { id: "VUID-VkSemaphoreWaitInfo-pSemaphores-parameter", parentId: "VUID-VkSemaphoreWaitInfo-pSemaphores-parameter", field: "pSemaphores", type: "VkSemaphore" };
-const rules69: ChainRules = { id: "VUID-VkFenceCreateInfo-pNext-pNext", uniqueId: "VUID-VkFenceCreateInfo-sType-unique", allowed: [1000113000, 1000114001, 1000373001], repeatable: [] };
-const rules70: ChainRules = { id: "VUID-VkImportSemaphoreWin32HandleInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules71: HandleRules = { id: "VUID-VkImportSemaphoreWin32HandleInfoKHR-semaphore-parameter", parentId: "VUID-VkImportSemaphoreWin32HandleInfoKHR-semaphore-parameter", field: "semaphore", type: "VkSemaphore" };
-const rules72: ChainRules = { id: "VUID-VkSemaphoreGetWin32HandleInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules73: HandleRules = { id: "VUID-VkSemaphoreGetWin32HandleInfoKHR-semaphore-parameter", parentId: "VUID-VkSemaphoreGetWin32HandleInfoKHR-semaphore-parameter", field: "semaphore", type: "VkSemaphore" };
-const rules74: ChainRules = { id: "VUID-VkImportSemaphoreFdInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules75: HandleRules = { id: "VUID-VkImportSemaphoreFdInfoKHR-semaphore-parameter", parentId: "VUID-VkImportSemaphoreFdInfoKHR-semaphore-parameter", field: "semaphore", type: "VkSemaphore" };
-const rules76: ChainRules = { id: "VUID-VkSemaphoreGetFdInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules77: HandleRules = { id: "VUID-VkSemaphoreGetFdInfoKHR-semaphore-parameter", parentId: "VUID-VkSemaphoreGetFdInfoKHR-semaphore-parameter", field: "semaphore", type: "VkSemaphore" };
-const rules78: ChainRules = { id: "VUID-VkImportFenceWin32HandleInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules79: HandleRules = { id: "VUID-VkImportFenceWin32HandleInfoKHR-fence-parameter", parentId: "VUID-VkImportFenceWin32HandleInfoKHR-fence-parameter", field: "fence", type: "VkFence" };
-const rules80: ChainRules = { id: "VUID-VkFenceGetWin32HandleInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules81: HandleRules = { id: "VUID-VkFenceGetWin32HandleInfoKHR-fence-parameter", parentId: "VUID-VkFenceGetWin32HandleInfoKHR-fence-parameter", field: "fence", type: "VkFence" };
-const rules82: ChainRules = { id: "VUID-VkImportFenceFdInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules83: HandleRules = { id: "VUID-VkImportFenceFdInfoKHR-fence-parameter", parentId: "VUID-VkImportFenceFdInfoKHR-fence-parameter", field: "fence", type: "VkFence" };
-const rules84: ChainRules = { id: "VUID-VkFenceGetFdInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules85: HandleRules = { id: "VUID-VkFenceGetFdInfoKHR-fence-parameter", parentId: "VUID-VkFenceGetFdInfoKHR-fence-parameter", field: "fence", type: "VkFence" };
-const rules86: ChainRules = { id: "VUID-VkImportSemaphoreSciSyncInfoNV-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules87: HandleRules = { id: "VUID-VkImportSemaphoreSciSyncInfoNV-semaphore-parameter", parentId: "VUID-VkImportSemaphoreSciSyncInfoNV-semaphore-parameter", field: "semaphore", type: "VkSemaphore" };
-const rules88: ChainRules = { id: "VUID-VkSemaphoreGetSciSyncInfoNV-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules89: HandleRules = { id: "VUID-VkSemaphoreGetSciSyncInfoNV-semaphore-parameter", parentId: "VUID-VkSemaphoreGetSciSyncInfoNV-semaphore-parameter", field: "semaphore", type: "VkSemaphore" };
-const rules90: ChainRules = { id: "VUID-VkImportFenceSciSyncInfoNV-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules91: HandleRules = { id: "VUID-VkImportFenceSciSyncInfoNV-fence-parameter", parentId: "VUID-VkImportFenceSciSyncInfoNV-fence-parameter", field: "fence", type: "VkFence" };
-const rules92: ChainRules = { id: "VUID-VkFenceGetSciSyncInfoNV-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules93: HandleRules = { id: "VUID-VkFenceGetSciSyncInfoNV-fence-parameter", parentId: "VUID-VkFenceGetSciSyncInfoNV-fence-parameter", field: "fence", type: "VkFence" };
-const rules94: ChainRules = { id: "VUID-VkSciSyncAttributesInfoNV-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules95: ChainRules = { id: "VUID-VkSemaphoreSciSyncPoolCreateInfoNV-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules96: ChainRules = { id: "VUID-VkAcquireNextImageInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
-const rules97: HandleRules = { id: "VUID-VkAcquireNextImageInfoKHR-swapchain-parameter", parentId: "VUID-VkAcquireNextImageInfoKHR-commonparent", field: "swapchain", type: "VkSwapchainKHR" };
-const rules98: HandleRules = { id: "VUID-VkAcquireNextImageInfoKHR-semaphore-parameter", parentId: "VUID-VkAcquireNextImageInfoKHR-commonparent", field: "semaphore", type: "VkSemaphore" };
-const rules99: HandleRules = { id: "VUID-VkAcquireNextImageInfoKHR-fence-parameter", parentId: "VUID-VkAcquireNextImageInfoKHR-commonparent", field: "fence", type: "VkFence" };
-const rules100: ChainRules = { id: "VUID-VkPresentInfoKHR-pNext-pNext", uniqueId: "VUID-VkPresentInfoKHR-sType-unique", allowed: [1000003000, 1000084000, 1000060011, 1000294000, 1000479001, 1000208003, 1000092000, 1000191000, 1000375001, 1000275001, 1000275003, 1000613000, 1000460023], repeatable: [] };
-const rules101: HandleRules = { id: "VUID-VkPresentInfoKHR-pWaitSemaphores-parameter", parentId: "VUID-VkPresentInfoKHR-commonparent", field: "pWaitSemaphores", type: "VkSemaphore" };
-const rules102: HandleRules = { id: "VUID-VkPresentInfoKHR-pSwapchains-parameter", parentId: "VUID-VkPresentInfoKHR-commonparent", field: "pSwapchains", type: "VkSwapchainKHR" };
+const rules46: HandleRules = { id: "VUID-vkGetMemoryFdKHR-device-parameter", parentId: "VUID-vkGetMemoryFdKHR-device-parameter", field: "device", type: "VkDevice" };
+const rules47: HandleRules = { id: "VUID-vkGetMemoryFdPropertiesKHR-device-parameter", parentId: "VUID-vkGetMemoryFdPropertiesKHR-device-parameter", field: "device", type: "VkDevice" };
+const rules48: HandleRules = { id: "VUID-vkGetMemoryWin32HandleKHR-device-parameter", parentId: "VUID-vkGetMemoryWin32HandleKHR-device-parameter", field: "device", type: "VkDevice" };
+const rules49: HandleRules = { id: "VUID-vkGetMemoryWin32HandlePropertiesKHR-device-parameter", parentId: "VUID-vkGetMemoryWin32HandlePropertiesKHR-device-parameter", field: "device", type: "VkDevice" };
+const rules50: HandleRules = { id: "VUID-vkGetMemoryHostPointerPropertiesEXT-device-parameter", parentId: "VUID-vkGetMemoryHostPointerPropertiesEXT-device-parameter", field: "device", type: "VkDevice" };
+const rules51: HandleRules = { id: "VUID-vkGetMemorySciBufNV-device-parameter", parentId: "VUID-vkGetMemorySciBufNV-device-parameter", field: "device", type: "VkDevice" };
+const rules52: HandleRules = { id: "VUID-vkGetPhysicalDeviceSciBufAttributesNV-physicalDevice-parameter", parentId: "VUID-vkGetPhysicalDeviceSciBufAttributesNV-physicalDevice-parameter", field: "physicalDevice", type: "VkPhysicalDevice" };
+const rules53: HandleRules = { id: "VUID-vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV-physicalDevice-parameter", parentId: "VUID-vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV-physicalDevice-parameter", field: "physicalDevice", type: "VkPhysicalDevice" };
+const rules54: HandleRules = { id: "VUID-VkWin32KeyedMutexAcquireReleaseInfoKHR-pAcquireSyncs-parameter", parentId: "VUID-VkWin32KeyedMutexAcquireReleaseInfoKHR-commonparent", field: "pAcquireSyncs", type: "VkDeviceMemory" };
+const rules55: HandleRules = { id: "VUID-VkWin32KeyedMutexAcquireReleaseInfoKHR-pReleaseSyncs-parameter", parentId: "VUID-VkWin32KeyedMutexAcquireReleaseInfoKHR-commonparent", field: "pReleaseSyncs", type: "VkDeviceMemory" };
+const rules56: HandleRules = { id: "VUID-VkWin32KeyedMutexAcquireReleaseInfoNV-pAcquireSyncs-parameter", parentId: "VUID-VkWin32KeyedMutexAcquireReleaseInfoNV-commonparent", field: "pAcquireSyncs", type: "VkDeviceMemory" };
+const rules57: HandleRules = { id: "VUID-VkWin32KeyedMutexAcquireReleaseInfoNV-pReleaseSyncs-parameter", parentId: "VUID-VkWin32KeyedMutexAcquireReleaseInfoNV-commonparent", field: "pReleaseSyncs", type: "VkDeviceMemory" };
+const rules58: ChainRules = { id: "VUID-VkSemaphoreSubmitInfo-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
+const rules59: HandleRules = { id: "VUID-VkSemaphoreSubmitInfo-semaphore-parameter", parentId: "VUID-VkSemaphoreSubmitInfo-semaphore-parameter", field: "semaphore", type: "VkSemaphore" };
+const rules60: HandleRules = { id: "VUID-VkSemaphoreSciSyncCreateInfoNV-semaphorePool-parameter", parentId: "VUID-VkSemaphoreSciSyncCreateInfoNV-semaphorePool-parameter", field: "semaphorePool", type: "VkSemaphoreSciSyncPoolNV" };
+const rules61: HandleRules = { id: "VUID-VkSwapchainPresentFenceInfoKHR-pFences-parameter", parentId: "VUID-VkSwapchainPresentFenceInfoKHR-pFences-parameter", field: "pFences", type: "VkFence" };
+const rules62: ChainRules = { id: "VUID-VkSubmitInfo-pNext-pNext", uniqueId: "VUID-VkSubmitInfo-sType-unique", allowed: [1000058000, 1000075000, 1000078002, 1000060005, 1000145000, 1000207003, 1000116003, 1000485001, 1000375001, 1000505005, 1000674001, 1000460023], repeatable: [] };
+const rules63: HandleRules = { id: "VUID-VkSubmitInfo-pWaitSemaphores-parameter", parentId: "VUID-VkSubmitInfo-commonparent", field: "pWaitSemaphores", type: "VkSemaphore" };
+const rules64: HandleRules = { id: "VUID-VkSubmitInfo-pCommandBuffers-parameter", parentId: "VUID-VkSubmitInfo-commonparent", field: "pCommandBuffers", type: "VkCommandBuffer" };
+const rules65: HandleRules = { id: "VUID-VkSubmitInfo-pSignalSemaphores-parameter", parentId: "VUID-VkSubmitInfo-commonparent", field: "pSignalSemaphores", type: "VkSemaphore" };
+const rules66: ChainRules = { id: "VUID-VkCommandBufferSubmitInfo-pNext-pNext", uniqueId: "VUID-VkCommandBufferSubmitInfo-sType-unique", allowed: [1000424004], repeatable: [] };
+const rules67: HandleRules = { id: "VUID-VkCommandBufferSubmitInfo-commandBuffer-parameter", parentId: "VUID-VkCommandBufferSubmitInfo-commandBuffer-parameter", field: "commandBuffer", type: "VkCommandBuffer" };
+const rules68: ChainRules = { id: "VUID-VkSubmitInfo2-pNext-pNext", uniqueId: "VUID-VkSubmitInfo2-sType-unique", allowed: [1000058000, 1000075000, 1000116003, 1000375001, 1000505005, 1000460023], repeatable: [] };
+const rules69: ChainRules = { id: "VUID-VkBindSparseInfo-pNext-pNext", uniqueId: "VUID-VkBindSparseInfo-sType-unique", allowed: [1000060006, 1000207003, 1000375001, 1000460023], repeatable: [] };
+const rules70: HandleRules = { id: "VUID-VkBindSparseInfo-pWaitSemaphores-parameter", parentId: "VUID-VkBindSparseInfo-commonparent", field: "pWaitSemaphores", type: "VkSemaphore" };
+const rules71: HandleRules = { id: "VUID-VkBindSparseInfo-pSignalSemaphores-parameter", parentId: "VUID-VkBindSparseInfo-commonparent", field: "pSignalSemaphores", type: "VkSemaphore" };
+const rules72: ChainRules = { id: "VUID-VkSemaphoreCreateInfo-pNext-pNext", uniqueId: "VUID-VkSemaphoreCreateInfo-sType-unique", allowed: [1000077000, 1000078001, 1000373005, 1000489001, 1000207002, 1000311000, 1000311011, 1000310000], repeatable: [1000311000] };
+const rules73: ChainRules = { id: "VUID-VkSemaphoreSignalInfo-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
+const rules74: HandleRules = { id: "VUID-VkSemaphoreSignalInfo-semaphore-parameter", parentId: "VUID-VkSemaphoreSignalInfo-semaphore-parameter", field: "semaphore", type: "VkSemaphore" };
+const rules75: ChainRules = { id: "VUID-VkSemaphoreWaitInfo-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
+const rules76: HandleRules = { id: "VUID-VkSemaphoreWaitInfo-pSemaphores-parameter", parentId: "VUID-VkSemaphoreWaitInfo-pSemaphores-parameter", field: "pSemaphores", type: "VkSemaphore" };
+const rules77: ChainRules = { id: "VUID-VkFenceCreateInfo-pNext-pNext", uniqueId: "VUID-VkFenceCreateInfo-sType-unique", allowed: [1000113000, 1000114001, 1000373001], repeatable: [] };
+const rules78: ChainRules = { id: "VUID-VkImportSemaphoreWin32HandleInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
+const rules79: HandleRules = { id: "VUID-VkImportSemaphoreWin32HandleInfoKHR-semaphore-parameter", parentId: "VUID-VkImportSemaphoreWin32HandleInfoKHR-semaphore-parameter", field: "semaphore", type: "VkSemaphore" };
+const rules80: ChainRules = { id: "VUID-VkSemaphoreGetWin32HandleInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
+const rules81: HandleRules = { id: "VUID-VkSemaphoreGetWin32HandleInfoKHR-semaphore-parameter", parentId: "VUID-VkSemaphoreGetWin32HandleInfoKHR-semaphore-parameter", field: "semaphore", type: "VkSemaphore" };
+const rules82: ChainRules = { id: "VUID-VkImportSemaphoreFdInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
+const rules83: HandleRules = { id: "VUID-VkImportSemaphoreFdInfoKHR-semaphore-parameter", parentId: "VUID-VkImportSemaphoreFdInfoKHR-semaphore-parameter", field: "semaphore", type: "VkSemaphore" };
+const rules84: ChainRules = { id: "VUID-VkSemaphoreGetFdInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
+const rules85: HandleRules = { id: "VUID-VkSemaphoreGetFdInfoKHR-semaphore-parameter", parentId: "VUID-VkSemaphoreGetFdInfoKHR-semaphore-parameter", field: "semaphore", type: "VkSemaphore" };
+const rules86: ChainRules = { id: "VUID-VkImportFenceWin32HandleInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
+const rules87: HandleRules = { id: "VUID-VkImportFenceWin32HandleInfoKHR-fence-parameter", parentId: "VUID-VkImportFenceWin32HandleInfoKHR-fence-parameter", field: "fence", type: "VkFence" };
+const rules88: ChainRules = { id: "VUID-VkFenceGetWin32HandleInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
+const rules89: HandleRules = { id: "VUID-VkFenceGetWin32HandleInfoKHR-fence-parameter", parentId: "VUID-VkFenceGetWin32HandleInfoKHR-fence-parameter", field: "fence", type: "VkFence" };
+const rules90: ChainRules = { id: "VUID-VkImportFenceFdInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
+const rules91: HandleRules = { id: "VUID-VkImportFenceFdInfoKHR-fence-parameter", parentId: "VUID-VkImportFenceFdInfoKHR-fence-parameter", field: "fence", type: "VkFence" };
+const rules92: ChainRules = { id: "VUID-VkFenceGetFdInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
+const rules93: HandleRules = { id: "VUID-VkFenceGetFdInfoKHR-fence-parameter", parentId: "VUID-VkFenceGetFdInfoKHR-fence-parameter", field: "fence", type: "VkFence" };
+const rules94: ChainRules = { id: "VUID-VkImportSemaphoreSciSyncInfoNV-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
+const rules95: HandleRules = { id: "VUID-VkImportSemaphoreSciSyncInfoNV-semaphore-parameter", parentId: "VUID-VkImportSemaphoreSciSyncInfoNV-semaphore-parameter", field: "semaphore", type: "VkSemaphore" };
+const rules96: ChainRules = { id: "VUID-VkSemaphoreGetSciSyncInfoNV-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
+const rules97: HandleRules = { id: "VUID-VkSemaphoreGetSciSyncInfoNV-semaphore-parameter", parentId: "VUID-VkSemaphoreGetSciSyncInfoNV-semaphore-parameter", field: "semaphore", type: "VkSemaphore" };
+const rules98: ChainRules = { id: "VUID-VkImportFenceSciSyncInfoNV-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
+const rules99: HandleRules = { id: "VUID-VkImportFenceSciSyncInfoNV-fence-parameter", parentId: "VUID-VkImportFenceSciSyncInfoNV-fence-parameter", field: "fence", type: "VkFence" };
+const rules100: ChainRules = { id: "VUID-VkFenceGetSciSyncInfoNV-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
+const rules101: HandleRules = { id: "VUID-VkFenceGetSciSyncInfoNV-fence-parameter", parentId: "VUID-VkFenceGetSciSyncInfoNV-fence-parameter", field: "fence", type: "VkFence" };
+const rules102: ChainRules = { id: "VUID-VkSciSyncAttributesInfoNV-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
+const rules103: ChainRules = { id: "VUID-VkSemaphoreSciSyncPoolCreateInfoNV-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
+const rules104: ChainRules = { id: "VUID-VkAcquireNextImageInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
+const rules105: HandleRules = { id: "VUID-VkAcquireNextImageInfoKHR-swapchain-parameter", parentId: "VUID-VkAcquireNextImageInfoKHR-commonparent", field: "swapchain", type: "VkSwapchainKHR" };
+const rules106: HandleRules = { id: "VUID-VkAcquireNextImageInfoKHR-semaphore-parameter", parentId: "VUID-VkAcquireNextImageInfoKHR-commonparent", field: "semaphore", type: "VkSemaphore" };
+const rules107: HandleRules = { id: "VUID-VkAcquireNextImageInfoKHR-fence-parameter", parentId: "VUID-VkAcquireNextImageInfoKHR-commonparent", field: "fence", type: "VkFence" };
+const rules108: ChainRules = { id: "VUID-VkPresentInfoKHR-pNext-pNext", uniqueId: "VUID-VkPresentInfoKHR-sType-unique", allowed: [1000003000, 1000084000, 1000060011, 1000294000, 1000479001, 1000208003, 1000092000, 1000191000, 1000375001, 1000275001, 1000275003, 1000613000, 1000460023], repeatable: [] };
+const rules109: HandleRules = { id: "VUID-VkPresentInfoKHR-pWaitSemaphores-parameter", parentId: "VUID-VkPresentInfoKHR-commonparent", field: "pWaitSemaphores", type: "VkSemaphore" };
+const rules110: HandleRules = { id: "VUID-VkPresentInfoKHR-pSwapchains-parameter", parentId: "VUID-VkPresentInfoKHR-commonparent", field: "pSwapchains", type: "VkSwapchainKHR" };
+const rules111: ChainRules = { id: "VUID-VkMemoryGetFdInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
+const rules112: HandleRules = { id: "VUID-VkMemoryGetFdInfoKHR-memory-parameter", parentId: "VUID-VkMemoryGetFdInfoKHR-memory-parameter", field: "memory", type: "VkDeviceMemory" };
+const rules113: ChainRules = { id: "VUID-VkMemoryFdPropertiesKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
+const rules114: ChainRules = { id: "VUID-VkMemoryGetWin32HandleInfoKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
+const rules115: HandleRules = { id: "VUID-VkMemoryGetWin32HandleInfoKHR-memory-parameter", parentId: "VUID-VkMemoryGetWin32HandleInfoKHR-memory-parameter", field: "memory", type: "VkDeviceMemory" };
+const rules116: ChainRules = { id: "VUID-VkMemoryWin32HandlePropertiesKHR-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
+const rules117: ChainRules = { id: "VUID-VkMemoryHostPointerPropertiesEXT-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
+const rules118: ChainRules = { id: "VUID-VkMemoryGetSciBufInfoNV-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
+const rules119: HandleRules = { id: "VUID-VkMemoryGetSciBufInfoNV-memory-parameter", parentId: "VUID-VkMemoryGetSciBufInfoNV-memory-parameter", field: "memory", type: "VkDeviceMemory" };
+const rules120: ChainRules = { id: "VUID-VkMemorySciBufPropertiesNV-pNext-pNext", uniqueId: undefined, allowed: [], repeatable: [] };
 export function VkD3D12FenceSubmitInfoKHR(v: Visitor, s: T.VkD3D12FenceSubmitInfoKHR, base?: Base): void {
   if (s.pWaitSemaphoreValues === undefined && s.waitSemaphoreValuesCount !== 0) v.badPointer("VUID-VkD3D12FenceSubmitInfoKHR-pWaitSemaphoreValues-parameter", "pWaitSemaphoreValues", s.pWaitSemaphoreValues, s.waitSemaphoreValuesCount);
   if (s.pSignalSemaphoreValues === undefined && s.signalSemaphoreValuesCount !== 0) v.badPointer("VUID-VkD3D12FenceSubmitInfoKHR-pSignalSemaphoreValues-parameter", "pSignalSemaphoreValues", s.pSignalSemaphoreValues, s.signalSemaphoreValuesCount);
@@ -172,21 +190,21 @@ export function VkProtectedSubmitInfo(v: Visitor, s: T.VkProtectedSubmitInfo, ba
   if (v.wanted[3] === true) v.visit(3, s, base);
 }
 export function VkWin32KeyedMutexAcquireReleaseInfoKHR(v: Visitor, s: T.VkWin32KeyedMutexAcquireReleaseInfoKHR, base?: Base): void {
-  if (s.pAcquireSyncs) { for (let i = 0; i < s.pAcquireSyncs.length; i++) { const e = s.pAcquireSyncs[i]!; v.handle(rules46, i, e); } }
+  if (s.pAcquireSyncs) { for (let i = 0; i < s.pAcquireSyncs.length; i++) { const e = s.pAcquireSyncs[i]!; v.handle(rules54, i, e); } }
   if (!s.pAcquireSyncs && s.acquireCount !== 0) v.badPointer("VUID-VkWin32KeyedMutexAcquireReleaseInfoKHR-pAcquireSyncs-parameter", "pAcquireSyncs", s.pAcquireSyncs, s.acquireCount);
   if (!s.pAcquireKeys && s.acquireCount !== 0) v.badPointer("VUID-VkWin32KeyedMutexAcquireReleaseInfoKHR-pAcquireKeys-parameter", "pAcquireKeys", s.pAcquireKeys, s.acquireCount);
   if (!s.pAcquireTimeouts && s.acquireCount !== 0) v.badPointer("VUID-VkWin32KeyedMutexAcquireReleaseInfoKHR-pAcquireTimeouts-parameter", "pAcquireTimeouts", s.pAcquireTimeouts, s.acquireCount);
-  if (s.pReleaseSyncs) { for (let i = 0; i < s.pReleaseSyncs.length; i++) { const e = s.pReleaseSyncs[i]!; v.handle(rules47, i, e); } }
+  if (s.pReleaseSyncs) { for (let i = 0; i < s.pReleaseSyncs.length; i++) { const e = s.pReleaseSyncs[i]!; v.handle(rules55, i, e); } }
   if (!s.pReleaseSyncs && s.releaseCount !== 0) v.badPointer("VUID-VkWin32KeyedMutexAcquireReleaseInfoKHR-pReleaseSyncs-parameter", "pReleaseSyncs", s.pReleaseSyncs, s.releaseCount);
   if (!s.pReleaseKeys && s.releaseCount !== 0) v.badPointer("VUID-VkWin32KeyedMutexAcquireReleaseInfoKHR-pReleaseKeys-parameter", "pReleaseKeys", s.pReleaseKeys, s.releaseCount);
   if (v.wanted[4] === true) v.visit(4, s, base);
 }
 export function VkWin32KeyedMutexAcquireReleaseInfoNV(v: Visitor, s: T.VkWin32KeyedMutexAcquireReleaseInfoNV, base?: Base): void {
-  if (s.pAcquireSyncs) { for (let i = 0; i < s.pAcquireSyncs.length; i++) { const e = s.pAcquireSyncs[i]!; v.handle(rules48, i, e); } }
+  if (s.pAcquireSyncs) { for (let i = 0; i < s.pAcquireSyncs.length; i++) { const e = s.pAcquireSyncs[i]!; v.handle(rules56, i, e); } }
   if (!s.pAcquireSyncs && s.acquireCount !== 0) v.badPointer("VUID-VkWin32KeyedMutexAcquireReleaseInfoNV-pAcquireSyncs-parameter", "pAcquireSyncs", s.pAcquireSyncs, s.acquireCount);
   if (!s.pAcquireKeys && s.acquireCount !== 0) v.badPointer("VUID-VkWin32KeyedMutexAcquireReleaseInfoNV-pAcquireKeys-parameter", "pAcquireKeys", s.pAcquireKeys, s.acquireCount);
   if (!s.pAcquireTimeoutMilliseconds && s.acquireCount !== 0) v.badPointer("VUID-VkWin32KeyedMutexAcquireReleaseInfoNV-pAcquireTimeoutMilliseconds-parameter", "pAcquireTimeoutMilliseconds", s.pAcquireTimeoutMilliseconds, s.acquireCount);
-  if (s.pReleaseSyncs) { for (let i = 0; i < s.pReleaseSyncs.length; i++) { const e = s.pReleaseSyncs[i]!; v.handle(rules49, i, e); } }
+  if (s.pReleaseSyncs) { for (let i = 0; i < s.pReleaseSyncs.length; i++) { const e = s.pReleaseSyncs[i]!; v.handle(rules57, i, e); } }
   if (!s.pReleaseSyncs && s.releaseCount !== 0) v.badPointer("VUID-VkWin32KeyedMutexAcquireReleaseInfoNV-pReleaseSyncs-parameter", "pReleaseSyncs", s.pReleaseSyncs, s.releaseCount);
   if (!s.pReleaseKeys && s.releaseCount !== 0) v.badPointer("VUID-VkWin32KeyedMutexAcquireReleaseInfoNV-pReleaseKeys-parameter", "pReleaseKeys", s.pReleaseKeys, s.releaseCount);
   if (v.wanted[5] === true) v.visit(5, s, base);
@@ -196,8 +214,8 @@ export function VkDeviceGroupBindSparseInfo(v: Visitor, s: T.VkDeviceGroupBindSp
 }
 export function VkSemaphoreSubmitInfo(v: Visitor, s: T.VkSemaphoreSubmitInfo): void {
   if (s.sType !== 1000314005) v.wrongStructureType("VUID-VkSemaphoreSubmitInfo-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO");
-  if (s.pNext.length !== 0) v.chain(rules50, s.pNext);
-  if (!v.isSemaphore(s.semaphore)) v.handle(rules51, -1, s.semaphore);
+  if (s.pNext.length !== 0) v.chain(rules58, s.pNext);
+  if (!v.isSemaphore(s.semaphore)) v.handle(rules59, -1, s.semaphore);
   if (typeof s.stageMask !== "number" || (s.stageMask & 2147483647) !== s.stageMask) v.flags("VUID-VkSemaphoreSubmitInfo-stageMask-parameter", "stageMask", -1, "VkPipelineStageFlagBits2", s.stageMask);
   if (v.wanted[7] === true) v.visit(7, s);
 }
@@ -221,7 +239,7 @@ export function VkExportSemaphoreSciSyncInfoNV(v: Visitor, s: T.VkExportSemaphor
   if (v.wanted[12] === true) v.visit(12, s, base);
 }
 export function VkSemaphoreSciSyncCreateInfoNV(v: Visitor, s: T.VkSemaphoreSciSyncCreateInfoNV, base?: Base): void {
-  v.handle(rules52, -1, s.semaphorePool);
+  v.handle(rules60, -1, s.semaphorePool);
   if (!s.pFence) v.badPointer("VUID-VkSemaphoreSciSyncCreateInfoNV-pFence-parameter", "pFence", s.pFence);
   if (v.wanted[13] === true) v.visit(13, s, base);
 }
@@ -250,11 +268,12 @@ export function VkPresentId2KHR(v: Visitor, s: T.VkPresentId2KHR, base?: Base): 
 }
 export function VkSwapchainPresentFenceInfoKHR(v: Visitor, s: T.VkSwapchainPresentFenceInfoKHR, base?: Base): void {
   if (s.swapchainCount === 0) v.mustBe("VUID-VkSwapchainPresentFenceInfoKHR-swapchainCount-arraylength", "swapchainCount", "positive", s.swapchainCount);
-  if (s.pFences) { for (let i = 0; i < s.pFences.length; i++) { const e = s.pFences[i]!; if (e !== 0 && !v.isFence(e)) v.handle(rules53, i, e); } }
+  if (s.pFences) { for (let i = 0; i < s.pFences.length; i++) { const e = s.pFences[i]!; if (e !== 0 && !v.isFence(e)) v.handle(rules61, i, e); } }
   if (!s.pFences && s.swapchainCount !== 0) v.badPointer("VUID-VkSwapchainPresentFenceInfoKHR-pFences-parameter", "pFences", s.pFences, s.swapchainCount);
   if (v.wanted[21] === true) v.visit(21, s, base);
 }
 export function VkImportMemoryWin32HandleInfoKHR(v: Visitor, s: T.VkImportMemoryWin32HandleInfoKHR, base?: Base): void {
+  if (s.handleType !== 0) v.enumValue("VUID-VkImportMemoryWin32HandleInfoKHR-handleType-parameter", "handleType", "VkExternalMemoryHandleTypeFlagBits", s.handleType);
   if (v.wanted[22] === true) v.visit(22, s, base);
 }
 export function VkMemoryAllocateFlagsInfo(v: Visitor, s: T.VkMemoryAllocateFlagsInfo, base?: Base): void {
@@ -339,12 +358,14 @@ export function VkPhysicalDeviceExternalSciSync2FeaturesNV(v: Visitor, s: T.VkPh
   if (v.wanted[49] === true) v.visit(49, s, base);
 }
 export function VkExportMemoryAllocateInfo(v: Visitor, s: T.VkExportMemoryAllocateInfo, base?: Base): void {
+  if (typeof s.handleTypes !== "number" || (s.handleTypes & 524287) !== s.handleTypes) v.flags("VUID-VkExportMemoryAllocateInfo-handleTypes-parameter", "handleTypes", -1, "VkExternalMemoryHandleTypeFlagBits", s.handleTypes);
   if (v.wanted[50] === true) v.visit(50, s, base);
 }
 export function VkExportMemoryAllocateInfoNV(v: Visitor, s: T.VkExportMemoryAllocateInfoNV, base?: Base): void {
   if (v.wanted[51] === true) v.visit(51, s, base);
 }
 export function VkExportMemoryWin32HandleInfoKHR(v: Visitor, s: T.VkExportMemoryWin32HandleInfoKHR, base?: Base): void {
+  if (s.pAttributes === undefined) v.badPointer("VUID-VkExportMemoryWin32HandleInfoKHR-pAttributes-parameter", "pAttributes", s.pAttributes);
   if (v.wanted[52] === true) v.visit(52, s, base);
 }
 export function VkExportMemoryWin32HandleInfoNV(v: Visitor, s: T.VkExportMemoryWin32HandleInfoNV, base?: Base): void {
@@ -354,15 +375,19 @@ export function VkExportMemorySciBufInfoNV(v: Visitor, s: T.VkExportMemorySciBuf
   if (v.wanted[54] === true) v.visit(54, s, base);
 }
 export function VkImportMemoryFdInfoKHR(v: Visitor, s: T.VkImportMemoryFdInfoKHR, base?: Base): void {
+  if (s.handleType !== 0) v.enumValue("VUID-VkImportMemoryFdInfoKHR-handleType-parameter", "handleType", "VkExternalMemoryHandleTypeFlagBits", s.handleType);
   if (v.wanted[55] === true) v.visit(55, s, base);
 }
 export function VkImportMemoryWin32HandleInfoNV(v: Visitor, s: T.VkImportMemoryWin32HandleInfoNV, base?: Base): void {
   if (v.wanted[56] === true) v.visit(56, s, base);
 }
 export function VkImportMemoryHostPointerInfoEXT(v: Visitor, s: T.VkImportMemoryHostPointerInfoEXT, base?: Base): void {
+  v.enumValue("VUID-VkImportMemoryHostPointerInfoEXT-handleType-parameter", "handleType", "VkExternalMemoryHandleTypeFlagBits", s.handleType);
+  if (s.pHostPointer === 0) v.mustBe("VUID-VkImportMemoryHostPointerInfoEXT-pHostPointer-parameter", "pHostPointer", "non-null", s.pHostPointer);
   if (v.wanted[57] === true) v.visit(57, s, base);
 }
 export function VkImportMemorySciBufInfoNV(v: Visitor, s: T.VkImportMemorySciBufInfoNV, base?: Base): void {
+  v.enumValue("VUID-VkImportMemorySciBufInfoNV-handleType-parameter", "handleType", "VkExternalMemoryHandleTypeFlagBits", s.handleType);
   if (v.wanted[58] === true) v.visit(58, s, base);
 }
 export function VkMemoryDedicatedAllocateInfo(v: Visitor, s: T.VkMemoryDedicatedAllocateInfo, base?: Base): void {
@@ -375,9 +400,11 @@ export function VkMemoryOpaqueCaptureAddressAllocateInfo(v: Visitor, s: T.VkMemo
   if (v.wanted[61] === true) v.visit(61, s, base);
 }
 export function VkExternalMemoryBufferCreateInfo(v: Visitor, s: T.VkExternalMemoryBufferCreateInfo, base?: Base): void {
+  if (typeof s.handleTypes !== "number" || (s.handleTypes & 524287) !== s.handleTypes) v.flags("VUID-VkExternalMemoryBufferCreateInfo-handleTypes-parameter", "handleTypes", -1, "VkExternalMemoryHandleTypeFlagBits", s.handleTypes);
   if (v.wanted[62] === true) v.visit(62, s, base);
 }
 export function VkExternalMemoryImageCreateInfo(v: Visitor, s: T.VkExternalMemoryImageCreateInfo, base?: Base): void {
+  if (typeof s.handleTypes !== "number" || (s.handleTypes & 524287) !== s.handleTypes) v.flags("VUID-VkExternalMemoryImageCreateInfo-handleTypes-parameter", "handleTypes", -1, "VkExternalMemoryHandleTypeFlagBits", s.handleTypes);
   if (v.wanted[63] === true) v.visit(63, s, base);
 }
 export function VkExternalMemoryImageCreateInfoNV(v: Visitor, s: T.VkExternalMemoryImageCreateInfoNV, base?: Base): void {
@@ -440,7 +467,7 @@ export function VkDeviceQueueInfo2(v: Visitor, s: T.VkDeviceQueueInfo2): void {
 }
 export function VkSubmitInfo(v: Visitor, s: T.VkSubmitInfo): void {
   if (s.sType !== 4) v.wrongStructureType("VUID-VkSubmitInfo-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SUBMIT_INFO");
-  if (s.pNext.length > 1) v.chain(rules54, s.pNext);
+  if (s.pNext.length > 1) v.chain(rules62, s.pNext);
   for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
     case "VkWin32KeyedMutexAcquireReleaseInfoNV": v.enter(66, -1); VkWin32KeyedMutexAcquireReleaseInfoNV(v, e, s); v.leave(); break;
     case "VkWin32KeyedMutexAcquireReleaseInfoKHR": v.enter(67, -1); VkWin32KeyedMutexAcquireReleaseInfoKHR(v, e, s); v.leave(); break;
@@ -448,35 +475,35 @@ export function VkSubmitInfo(v: Visitor, s: T.VkSubmitInfo): void {
     case "VkDeviceGroupSubmitInfo": v.enter(69, -1); VkDeviceGroupSubmitInfo(v, e, s); v.leave(); break;
     case "VkProtectedSubmitInfo": v.enter(70, -1); VkProtectedSubmitInfo(v, e, s); v.leave(); break;
     case "VkTimelineSemaphoreSubmitInfo": v.enter(71, -1); VkTimelineSemaphoreSubmitInfo(v, e, s); v.leave(); break;
-    default: if (s.pNext.length === 1) v.chain(rules54, s.pNext);
+    default: if (s.pNext.length === 1) v.chain(rules62, s.pNext);
   } }
-  if (s.pWaitSemaphores) { for (let i = 0; i < s.pWaitSemaphores.length; i++) { const e = s.pWaitSemaphores[i]!; if (!v.isSemaphore(e)) v.handle(rules55, i, e); } }
+  if (s.pWaitSemaphores) { for (let i = 0; i < s.pWaitSemaphores.length; i++) { const e = s.pWaitSemaphores[i]!; if (!v.isSemaphore(e)) v.handle(rules63, i, e); } }
   if (!s.pWaitSemaphores && s.waitSemaphoreCount !== 0) v.badPointer("VUID-VkSubmitInfo-pWaitSemaphores-parameter", "pWaitSemaphores", s.pWaitSemaphores, s.waitSemaphoreCount);
   if (s.pWaitDstStageMask) { for (let i = 0; i < s.pWaitDstStageMask.length; i++) { const e = s.pWaitDstStageMask[i]!; if (typeof e !== "number" || (e & 67108863) !== e) v.flags("VUID-VkSubmitInfo-pWaitDstStageMask-parameter", "pWaitDstStageMask", i, "VkPipelineStageFlagBits", e); } }
   if (!s.pWaitDstStageMask && s.waitSemaphoreCount !== 0) v.badPointer("VUID-VkSubmitInfo-pWaitDstStageMask-parameter", "pWaitDstStageMask", s.pWaitDstStageMask, s.waitSemaphoreCount);
-  if (s.pCommandBuffers) { for (let i = 0; i < s.pCommandBuffers.length; i++) { const e = s.pCommandBuffers[i]!; if (!v.isCommandBuffer(e)) v.handle(rules56, i, e); } }
+  if (s.pCommandBuffers) { for (let i = 0; i < s.pCommandBuffers.length; i++) { const e = s.pCommandBuffers[i]!; if (!v.isCommandBuffer(e)) v.handle(rules64, i, e); } }
   if (!s.pCommandBuffers && s.commandBufferCount !== 0) v.badPointer("VUID-VkSubmitInfo-pCommandBuffers-parameter", "pCommandBuffers", s.pCommandBuffers, s.commandBufferCount);
-  if (s.pSignalSemaphores) { for (let i = 0; i < s.pSignalSemaphores.length; i++) { const e = s.pSignalSemaphores[i]!; if (!v.isSemaphore(e)) v.handle(rules57, i, e); } }
+  if (s.pSignalSemaphores) { for (let i = 0; i < s.pSignalSemaphores.length; i++) { const e = s.pSignalSemaphores[i]!; if (!v.isSemaphore(e)) v.handle(rules65, i, e); } }
   if (!s.pSignalSemaphores && s.signalSemaphoreCount !== 0) v.badPointer("VUID-VkSubmitInfo-pSignalSemaphores-parameter", "pSignalSemaphores", s.pSignalSemaphores, s.signalSemaphoreCount);
   if (v.wanted[73] === true) v.visit(73, s);
 }
 export function VkCommandBufferSubmitInfo(v: Visitor, s: T.VkCommandBufferSubmitInfo): void {
   if (s.sType !== 1000314006) v.wrongStructureType("VUID-VkCommandBufferSubmitInfo-sType-sType", s.sType, "VK_STRUCTURE_TYPE_COMMAND_BUFFER_SUBMIT_INFO");
-  if (s.pNext.length > 1) v.chain(rules58, s.pNext);
+  if (s.pNext.length > 1) v.chain(rules66, s.pNext);
   for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
     case "VkRenderPassStripeSubmitInfoARM": v.enter(72, -1); VkRenderPassStripeSubmitInfoARM(v, e, s); v.leave(); break;
-    default: if (s.pNext.length === 1) v.chain(rules58, s.pNext);
+    default: if (s.pNext.length === 1) v.chain(rules66, s.pNext);
   } }
-  if (!v.isCommandBuffer(s.commandBuffer)) v.handle(rules59, -1, s.commandBuffer);
+  if (!v.isCommandBuffer(s.commandBuffer)) v.handle(rules67, -1, s.commandBuffer);
   if (v.wanted[74] === true) v.visit(74, s);
 }
 export function VkSubmitInfo2(v: Visitor, s: T.VkSubmitInfo2): void {
   if (s.sType !== 1000314004) v.wrongStructureType("VUID-VkSubmitInfo2-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SUBMIT_INFO_2");
-  if (s.pNext.length > 1) v.chain(rules60, s.pNext);
+  if (s.pNext.length > 1) v.chain(rules68, s.pNext);
   for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
     case "VkWin32KeyedMutexAcquireReleaseInfoNV": v.enter(66, -1); VkWin32KeyedMutexAcquireReleaseInfoNV(v, e, s); v.leave(); break;
     case "VkWin32KeyedMutexAcquireReleaseInfoKHR": v.enter(67, -1); VkWin32KeyedMutexAcquireReleaseInfoKHR(v, e, s); v.leave(); break;
-    default: if (s.pNext.length === 1) v.chain(rules60, s.pNext);
+    default: if (s.pNext.length === 1) v.chain(rules68, s.pNext);
   } }
   if (typeof s.flags !== "number" || (s.flags & 1) !== s.flags) v.flags("VUID-VkSubmitInfo2-flags-parameter", "flags", -1, "VkSubmitFlagBits", s.flags);
   if (s.pWaitSemaphoreInfos) { for (let i = 0; i < s.pWaitSemaphoreInfos.length; i++) { const e = s.pWaitSemaphoreInfos[i]!; v.enter(73, i); VkSemaphoreSubmitInfo(v, e); v.leave(); } }
@@ -507,24 +534,24 @@ export function VkSparseImageMemoryBindInfo(v: Visitor, s: T.VkSparseImageMemory
 }
 export function VkBindSparseInfo(v: Visitor, s: T.VkBindSparseInfo): void {
   if (s.sType !== 7) v.wrongStructureType("VUID-VkBindSparseInfo-sType-sType", s.sType, "VK_STRUCTURE_TYPE_BIND_SPARSE_INFO");
-  if (s.pNext.length > 1) v.chain(rules61, s.pNext);
+  if (s.pNext.length > 1) v.chain(rules69, s.pNext);
   for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
     case "VkDeviceGroupBindSparseInfo": v.enter(77, -1); VkDeviceGroupBindSparseInfo(v, e, s); v.leave(); break;
     case "VkTimelineSemaphoreSubmitInfo": v.enter(71, -1); VkTimelineSemaphoreSubmitInfo(v, e, s); v.leave(); break;
-    default: if (s.pNext.length === 1) v.chain(rules61, s.pNext);
+    default: if (s.pNext.length === 1) v.chain(rules69, s.pNext);
   } }
-  if (s.pWaitSemaphores) { for (let i = 0; i < s.pWaitSemaphores.length; i++) { const e = s.pWaitSemaphores[i]!; if (!v.isSemaphore(e)) v.handle(rules62, i, e); } }
+  if (s.pWaitSemaphores) { for (let i = 0; i < s.pWaitSemaphores.length; i++) { const e = s.pWaitSemaphores[i]!; if (!v.isSemaphore(e)) v.handle(rules70, i, e); } }
   if (!s.pWaitSemaphores && s.waitSemaphoreCount !== 0) v.badPointer("VUID-VkBindSparseInfo-pWaitSemaphores-parameter", "pWaitSemaphores", s.pWaitSemaphores, s.waitSemaphoreCount);
   if (s.pBufferBinds) { for (let i = 0; i < s.pBufferBinds.length; i++) { const e = s.pBufferBinds[i]!; v.enter(78, i); VkSparseBufferMemoryBindInfo(v, e); v.leave(); } }
   if (s.pImageOpaqueBinds) { for (let i = 0; i < s.pImageOpaqueBinds.length; i++) { const e = s.pImageOpaqueBinds[i]!; v.enter(79, i); VkSparseImageOpaqueMemoryBindInfo(v, e); v.leave(); } }
   if (s.pImageBinds) { for (let i = 0; i < s.pImageBinds.length; i++) { const e = s.pImageBinds[i]!; v.enter(80, i); VkSparseImageMemoryBindInfo(v, e); v.leave(); } }
-  if (s.pSignalSemaphores) { for (let i = 0; i < s.pSignalSemaphores.length; i++) { const e = s.pSignalSemaphores[i]!; if (!v.isSemaphore(e)) v.handle(rules63, i, e); } }
+  if (s.pSignalSemaphores) { for (let i = 0; i < s.pSignalSemaphores.length; i++) { const e = s.pSignalSemaphores[i]!; if (!v.isSemaphore(e)) v.handle(rules71, i, e); } }
   if (!s.pSignalSemaphores && s.signalSemaphoreCount !== 0) v.badPointer("VUID-VkBindSparseInfo-pSignalSemaphores-parameter", "pSignalSemaphores", s.pSignalSemaphores, s.signalSemaphoreCount);
   if (v.wanted[81] === true) v.visit(81, s);
 }
 export function VkSemaphoreCreateInfo(v: Visitor, s: T.VkSemaphoreCreateInfo): void {
   if (s.sType !== 9) v.wrongStructureType("VUID-VkSemaphoreCreateInfo-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO");
-  if (s.pNext.length > 1) v.chain(rules64, s.pNext);
+  if (s.pNext.length > 1) v.chain(rules72, s.pNext);
   for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
     case "VkExportSemaphoreCreateInfo": v.enter(81, -1); VkExportSemaphoreCreateInfo(v, e, s); v.leave(); break;
     case "VkExportSemaphoreWin32HandleInfoKHR": v.enter(82, -1); VkExportSemaphoreWin32HandleInfoKHR(v, e, s); v.leave(); break;
@@ -533,35 +560,35 @@ export function VkSemaphoreCreateInfo(v: Visitor, s: T.VkSemaphoreCreateInfo): v
     case "VkSemaphoreTypeCreateInfo": v.enter(85, -1); VkSemaphoreTypeCreateInfo(v, e, s); v.leave(); break;
     case "VkExportMetalObjectCreateInfoEXT": v.enter(86, -1); VkExportMetalObjectCreateInfoEXT(v, e, s); v.leave(); break;
     case "VkImportMetalSharedEventInfoEXT": v.enter(87, -1); VkImportMetalSharedEventInfoEXT(v, e, s); v.leave(); break;
-    default: if (s.pNext.length === 1) v.chain(rules64, s.pNext);
+    default: if (s.pNext.length === 1) v.chain(rules72, s.pNext);
   } }
   if (s.flags !== 0) v.mustBe("VUID-VkSemaphoreCreateInfo-flags-zerobitmask", "flags", "zero", s.flags);
   if (v.wanted[82] === true) v.visit(82, s);
 }
 export function VkSemaphoreSignalInfo(v: Visitor, s: T.VkSemaphoreSignalInfo): void {
   if (s.sType !== 1000207005) v.wrongStructureType("VUID-VkSemaphoreSignalInfo-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO");
-  if (s.pNext.length !== 0) v.chain(rules65, s.pNext);
-  if (!v.isSemaphore(s.semaphore)) v.handle(rules66, -1, s.semaphore);
+  if (s.pNext.length !== 0) v.chain(rules73, s.pNext);
+  if (!v.isSemaphore(s.semaphore)) v.handle(rules74, -1, s.semaphore);
   if (v.wanted[83] === true) v.visit(83, s);
 }
 export function VkSemaphoreWaitInfo(v: Visitor, s: T.VkSemaphoreWaitInfo): void {
   if (s.sType !== 1000207004) v.wrongStructureType("VUID-VkSemaphoreWaitInfo-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO");
-  if (s.pNext.length !== 0) v.chain(rules67, s.pNext);
+  if (s.pNext.length !== 0) v.chain(rules75, s.pNext);
   if (typeof s.flags !== "number" || (s.flags & 1) !== s.flags) v.flags("VUID-VkSemaphoreWaitInfo-flags-parameter", "flags", -1, "VkSemaphoreWaitFlagBits", s.flags);
   if (s.semaphoreCount === 0) v.mustBe("VUID-VkSemaphoreWaitInfo-semaphoreCount-arraylength", "semaphoreCount", "positive", s.semaphoreCount);
-  if (s.pSemaphores) { for (let i = 0; i < s.pSemaphores.length; i++) { const e = s.pSemaphores[i]!; if (!v.isSemaphore(e)) v.handle(rules68, i, e); } }
+  if (s.pSemaphores) { for (let i = 0; i < s.pSemaphores.length; i++) { const e = s.pSemaphores[i]!; if (!v.isSemaphore(e)) v.handle(rules76, i, e); } }
   if (!s.pSemaphores && s.semaphoreCount !== 0) v.badPointer("VUID-VkSemaphoreWaitInfo-pSemaphores-parameter", "pSemaphores", s.pSemaphores, s.semaphoreCount);
   if (!s.pValues && s.semaphoreCount !== 0) v.badPointer("VUID-VkSemaphoreWaitInfo-pValues-parameter", "pValues", s.pValues, s.semaphoreCount);
   if (v.wanted[84] === true) v.visit(84, s);
 }
 export function VkFenceCreateInfo(v: Visitor, s: T.VkFenceCreateInfo): void {
   if (s.sType !== 8) v.wrongStructureType("VUID-VkFenceCreateInfo-sType-sType", s.sType, "VK_STRUCTURE_TYPE_FENCE_CREATE_INFO");
-  if (s.pNext.length > 1) v.chain(rules69, s.pNext);
+  if (s.pNext.length > 1) v.chain(rules77, s.pNext);
   for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
     case "VkExportFenceCreateInfo": v.enter(88, -1); VkExportFenceCreateInfo(v, e, s); v.leave(); break;
     case "VkExportFenceWin32HandleInfoKHR": v.enter(89, -1); VkExportFenceWin32HandleInfoKHR(v, e, s); v.leave(); break;
     case "VkExportFenceSciSyncInfoNV": v.enter(90, -1); VkExportFenceSciSyncInfoNV(v, e, s); v.leave(); break;
-    default: if (s.pNext.length === 1) v.chain(rules69, s.pNext);
+    default: if (s.pNext.length === 1) v.chain(rules77, s.pNext);
   } }
   if (typeof s.flags !== "number" || (s.flags & 1) !== s.flags) v.flags("VUID-VkFenceCreateInfo-flags-parameter", "flags", -1, "VkFenceCreateFlagBits", s.flags);
   if (v.wanted[85] === true) v.visit(85, s);
@@ -577,102 +604,102 @@ export function VkLatencySleepInfoNV(v: Visitor, s: T.VkLatencySleepInfoNV): voi
 }
 export function VkImportSemaphoreWin32HandleInfoKHR(v: Visitor, s: T.VkImportSemaphoreWin32HandleInfoKHR): void {
   if (s.sType !== 1000078000) v.wrongStructureType("VUID-VkImportSemaphoreWin32HandleInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_WIN32_HANDLE_INFO_KHR");
-  if (s.pNext.length !== 0) v.chain(rules70, s.pNext);
-  if (!v.isSemaphore(s.semaphore)) v.handle(rules71, -1, s.semaphore);
+  if (s.pNext.length !== 0) v.chain(rules78, s.pNext);
+  if (!v.isSemaphore(s.semaphore)) v.handle(rules79, -1, s.semaphore);
   if (typeof s.flags !== "number" || (s.flags & 1) !== s.flags) v.flags("VUID-VkImportSemaphoreWin32HandleInfoKHR-flags-parameter", "flags", -1, "VkSemaphoreImportFlagBits", s.flags);
   if (v.wanted[89] === true) v.visit(89, s);
 }
 export function VkSemaphoreGetWin32HandleInfoKHR(v: Visitor, s: T.VkSemaphoreGetWin32HandleInfoKHR): void {
   if (s.sType !== 1000078003) v.wrongStructureType("VUID-VkSemaphoreGetWin32HandleInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SEMAPHORE_GET_WIN32_HANDLE_INFO_KHR");
-  if (s.pNext.length !== 0) v.chain(rules72, s.pNext);
-  if (!v.isSemaphore(s.semaphore)) v.handle(rules73, -1, s.semaphore);
+  if (s.pNext.length !== 0) v.chain(rules80, s.pNext);
+  if (!v.isSemaphore(s.semaphore)) v.handle(rules81, -1, s.semaphore);
   v.enumValue("VUID-VkSemaphoreGetWin32HandleInfoKHR-handleType-parameter", "handleType", "VkExternalSemaphoreHandleTypeFlagBits", s.handleType);
   if (v.wanted[90] === true) v.visit(90, s);
 }
 export function VkImportSemaphoreFdInfoKHR(v: Visitor, s: T.VkImportSemaphoreFdInfoKHR): void {
   if (s.sType !== 1000079000) v.wrongStructureType("VUID-VkImportSemaphoreFdInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_FD_INFO_KHR");
-  if (s.pNext.length !== 0) v.chain(rules74, s.pNext);
-  if (!v.isSemaphore(s.semaphore)) v.handle(rules75, -1, s.semaphore);
+  if (s.pNext.length !== 0) v.chain(rules82, s.pNext);
+  if (!v.isSemaphore(s.semaphore)) v.handle(rules83, -1, s.semaphore);
   if (typeof s.flags !== "number" || (s.flags & 1) !== s.flags) v.flags("VUID-VkImportSemaphoreFdInfoKHR-flags-parameter", "flags", -1, "VkSemaphoreImportFlagBits", s.flags);
   v.enumValue("VUID-VkImportSemaphoreFdInfoKHR-handleType-parameter", "handleType", "VkExternalSemaphoreHandleTypeFlagBits", s.handleType);
   if (v.wanted[91] === true) v.visit(91, s);
 }
 export function VkSemaphoreGetFdInfoKHR(v: Visitor, s: T.VkSemaphoreGetFdInfoKHR): void {
   if (s.sType !== 1000079001) v.wrongStructureType("VUID-VkSemaphoreGetFdInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SEMAPHORE_GET_FD_INFO_KHR");
-  if (s.pNext.length !== 0) v.chain(rules76, s.pNext);
-  if (!v.isSemaphore(s.semaphore)) v.handle(rules77, -1, s.semaphore);
+  if (s.pNext.length !== 0) v.chain(rules84, s.pNext);
+  if (!v.isSemaphore(s.semaphore)) v.handle(rules85, -1, s.semaphore);
   v.enumValue("VUID-VkSemaphoreGetFdInfoKHR-handleType-parameter", "handleType", "VkExternalSemaphoreHandleTypeFlagBits", s.handleType);
   if (v.wanted[92] === true) v.visit(92, s);
 }
 export function VkImportFenceWin32HandleInfoKHR(v: Visitor, s: T.VkImportFenceWin32HandleInfoKHR): void {
   if (s.sType !== 1000114000) v.wrongStructureType("VUID-VkImportFenceWin32HandleInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_IMPORT_FENCE_WIN32_HANDLE_INFO_KHR");
-  if (s.pNext.length !== 0) v.chain(rules78, s.pNext);
-  if (!v.isFence(s.fence)) v.handle(rules79, -1, s.fence);
+  if (s.pNext.length !== 0) v.chain(rules86, s.pNext);
+  if (!v.isFence(s.fence)) v.handle(rules87, -1, s.fence);
   if (typeof s.flags !== "number" || (s.flags & 1) !== s.flags) v.flags("VUID-VkImportFenceWin32HandleInfoKHR-flags-parameter", "flags", -1, "VkFenceImportFlagBits", s.flags);
   if (v.wanted[93] === true) v.visit(93, s);
 }
 export function VkFenceGetWin32HandleInfoKHR(v: Visitor, s: T.VkFenceGetWin32HandleInfoKHR): void {
   if (s.sType !== 1000114002) v.wrongStructureType("VUID-VkFenceGetWin32HandleInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_FENCE_GET_WIN32_HANDLE_INFO_KHR");
-  if (s.pNext.length !== 0) v.chain(rules80, s.pNext);
-  if (!v.isFence(s.fence)) v.handle(rules81, -1, s.fence);
+  if (s.pNext.length !== 0) v.chain(rules88, s.pNext);
+  if (!v.isFence(s.fence)) v.handle(rules89, -1, s.fence);
   v.enumValue("VUID-VkFenceGetWin32HandleInfoKHR-handleType-parameter", "handleType", "VkExternalFenceHandleTypeFlagBits", s.handleType);
   if (v.wanted[94] === true) v.visit(94, s);
 }
 export function VkImportFenceFdInfoKHR(v: Visitor, s: T.VkImportFenceFdInfoKHR): void {
   if (s.sType !== 1000115000) v.wrongStructureType("VUID-VkImportFenceFdInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_IMPORT_FENCE_FD_INFO_KHR");
-  if (s.pNext.length !== 0) v.chain(rules82, s.pNext);
-  if (!v.isFence(s.fence)) v.handle(rules83, -1, s.fence);
+  if (s.pNext.length !== 0) v.chain(rules90, s.pNext);
+  if (!v.isFence(s.fence)) v.handle(rules91, -1, s.fence);
   if (typeof s.flags !== "number" || (s.flags & 1) !== s.flags) v.flags("VUID-VkImportFenceFdInfoKHR-flags-parameter", "flags", -1, "VkFenceImportFlagBits", s.flags);
   v.enumValue("VUID-VkImportFenceFdInfoKHR-handleType-parameter", "handleType", "VkExternalFenceHandleTypeFlagBits", s.handleType);
   if (v.wanted[95] === true) v.visit(95, s);
 }
 export function VkFenceGetFdInfoKHR(v: Visitor, s: T.VkFenceGetFdInfoKHR): void {
   if (s.sType !== 1000115001) v.wrongStructureType("VUID-VkFenceGetFdInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_FENCE_GET_FD_INFO_KHR");
-  if (s.pNext.length !== 0) v.chain(rules84, s.pNext);
-  if (!v.isFence(s.fence)) v.handle(rules85, -1, s.fence);
+  if (s.pNext.length !== 0) v.chain(rules92, s.pNext);
+  if (!v.isFence(s.fence)) v.handle(rules93, -1, s.fence);
   v.enumValue("VUID-VkFenceGetFdInfoKHR-handleType-parameter", "handleType", "VkExternalFenceHandleTypeFlagBits", s.handleType);
   if (v.wanted[96] === true) v.visit(96, s);
 }
 export function VkImportSemaphoreSciSyncInfoNV(v: Visitor, s: T.VkImportSemaphoreSciSyncInfoNV): void {
   if (s.sType !== 1000373004) v.wrongStructureType("VUID-VkImportSemaphoreSciSyncInfoNV-sType-sType", s.sType, "VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_SCI_SYNC_INFO_NV");
-  if (s.pNext.length !== 0) v.chain(rules86, s.pNext);
-  if (!v.isSemaphore(s.semaphore)) v.handle(rules87, -1, s.semaphore);
+  if (s.pNext.length !== 0) v.chain(rules94, s.pNext);
+  if (!v.isSemaphore(s.semaphore)) v.handle(rules95, -1, s.semaphore);
   v.enumValue("VUID-VkImportSemaphoreSciSyncInfoNV-handleType-parameter", "handleType", "VkExternalSemaphoreHandleTypeFlagBits", s.handleType);
   if (s.handle === 0) v.mustBe("VUID-VkImportSemaphoreSciSyncInfoNV-handle-parameter", "handle", "non-null", s.handle);
   if (v.wanted[97] === true) v.visit(97, s);
 }
 export function VkSemaphoreGetSciSyncInfoNV(v: Visitor, s: T.VkSemaphoreGetSciSyncInfoNV): void {
   if (s.sType !== 1000373006) v.wrongStructureType("VUID-VkSemaphoreGetSciSyncInfoNV-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SEMAPHORE_GET_SCI_SYNC_INFO_NV");
-  if (s.pNext.length !== 0) v.chain(rules88, s.pNext);
-  if (!v.isSemaphore(s.semaphore)) v.handle(rules89, -1, s.semaphore);
+  if (s.pNext.length !== 0) v.chain(rules96, s.pNext);
+  if (!v.isSemaphore(s.semaphore)) v.handle(rules97, -1, s.semaphore);
   v.enumValue("VUID-VkSemaphoreGetSciSyncInfoNV-handleType-parameter", "handleType", "VkExternalSemaphoreHandleTypeFlagBits", s.handleType);
   if (v.wanted[98] === true) v.visit(98, s);
 }
 export function VkImportFenceSciSyncInfoNV(v: Visitor, s: T.VkImportFenceSciSyncInfoNV): void {
   if (s.sType !== 1000373000) v.wrongStructureType("VUID-VkImportFenceSciSyncInfoNV-sType-sType", s.sType, "VK_STRUCTURE_TYPE_IMPORT_FENCE_SCI_SYNC_INFO_NV");
-  if (s.pNext.length !== 0) v.chain(rules90, s.pNext);
-  if (!v.isFence(s.fence)) v.handle(rules91, -1, s.fence);
+  if (s.pNext.length !== 0) v.chain(rules98, s.pNext);
+  if (!v.isFence(s.fence)) v.handle(rules99, -1, s.fence);
   v.enumValue("VUID-VkImportFenceSciSyncInfoNV-handleType-parameter", "handleType", "VkExternalFenceHandleTypeFlagBits", s.handleType);
   if (s.handle === 0) v.mustBe("VUID-VkImportFenceSciSyncInfoNV-handle-parameter", "handle", "non-null", s.handle);
   if (v.wanted[99] === true) v.visit(99, s);
 }
 export function VkFenceGetSciSyncInfoNV(v: Visitor, s: T.VkFenceGetSciSyncInfoNV): void {
   if (s.sType !== 1000373002) v.wrongStructureType("VUID-VkFenceGetSciSyncInfoNV-sType-sType", s.sType, "VK_STRUCTURE_TYPE_FENCE_GET_SCI_SYNC_INFO_NV");
-  if (s.pNext.length !== 0) v.chain(rules92, s.pNext);
-  if (!v.isFence(s.fence)) v.handle(rules93, -1, s.fence);
+  if (s.pNext.length !== 0) v.chain(rules100, s.pNext);
+  if (!v.isFence(s.fence)) v.handle(rules101, -1, s.fence);
   v.enumValue("VUID-VkFenceGetSciSyncInfoNV-handleType-parameter", "handleType", "VkExternalFenceHandleTypeFlagBits", s.handleType);
   if (v.wanted[100] === true) v.visit(100, s);
 }
 export function VkSciSyncAttributesInfoNV(v: Visitor, s: T.VkSciSyncAttributesInfoNV): void {
   if (s.sType !== 1000373003) v.wrongStructureType("VUID-VkSciSyncAttributesInfoNV-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SCI_SYNC_ATTRIBUTES_INFO_NV");
-  if (s.pNext.length !== 0) v.chain(rules94, s.pNext);
+  if (s.pNext.length !== 0) v.chain(rules102, s.pNext);
   v.enumValue("VUID-VkSciSyncAttributesInfoNV-clientType-parameter", "clientType", "VkSciSyncClientTypeNV", s.clientType);
   v.enumValue("VUID-VkSciSyncAttributesInfoNV-primitiveType-parameter", "primitiveType", "VkSciSyncPrimitiveTypeNV", s.primitiveType);
   if (v.wanted[101] === true) v.visit(101, s);
 }
 export function VkSemaphoreSciSyncPoolCreateInfoNV(v: Visitor, s: T.VkSemaphoreSciSyncPoolCreateInfoNV): void {
   if (s.sType !== 1000489000) v.wrongStructureType("VUID-VkSemaphoreSciSyncPoolCreateInfoNV-sType-sType", s.sType, "VK_STRUCTURE_TYPE_SEMAPHORE_SCI_SYNC_POOL_CREATE_INFO_NV");
-  if (s.pNext.length !== 0) v.chain(rules95, s.pNext);
+  if (s.pNext.length !== 0) v.chain(rules103, s.pNext);
   if (v.wanted[102] === true) v.visit(102, s);
 }
 export function VkCommandPoolCreateInfo(v: Visitor, s: T.VkCommandPoolCreateInfo): void {
@@ -709,25 +736,25 @@ export function VkSwapchainCreateInfoKHR(v: Visitor, s: T.VkSwapchainCreateInfoK
 }
 export function VkAcquireNextImageInfoKHR(v: Visitor, s: T.VkAcquireNextImageInfoKHR): void {
   if (s.sType !== 1000060010) v.wrongStructureType("VUID-VkAcquireNextImageInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_ACQUIRE_NEXT_IMAGE_INFO_KHR");
-  if (s.pNext.length !== 0) v.chain(rules96, s.pNext);
-  v.handle(rules97, -1, s.swapchain);
-  if (s.semaphore !== 0 && !v.isSemaphore(s.semaphore)) v.handle(rules98, -1, s.semaphore);
-  if (s.fence !== 0 && !v.isFence(s.fence)) v.handle(rules99, -1, s.fence);
+  if (s.pNext.length !== 0) v.chain(rules104, s.pNext);
+  v.handle(rules105, -1, s.swapchain);
+  if (s.semaphore !== 0 && !v.isSemaphore(s.semaphore)) v.handle(rules106, -1, s.semaphore);
+  if (s.fence !== 0 && !v.isFence(s.fence)) v.handle(rules107, -1, s.fence);
   if (v.wanted[108] === true) v.visit(108, s);
 }
 export function VkPresentInfoKHR(v: Visitor, s: T.VkPresentInfoKHR): void {
   if (s.sType !== 1000001001) v.wrongStructureType("VUID-VkPresentInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_PRESENT_INFO_KHR");
-  if (s.pNext.length > 1) v.chain(rules100, s.pNext);
+  if (s.pNext.length > 1) v.chain(rules108, s.pNext);
   for (let i = 0; i < s.pNext.length; i++) { const e = s.pNext[i]!; switch (e.name) {
     case "VkPresentIdKHR": v.enter(105, -1); VkPresentIdKHR(v, e, s); v.leave(); break;
     case "VkPresentId2KHR": v.enter(106, -1); VkPresentId2KHR(v, e, s); v.leave(); break;
     case "VkSwapchainPresentFenceInfoKHR": v.enter(107, -1); VkSwapchainPresentFenceInfoKHR(v, e, s); v.leave(); break;
-    default: if (s.pNext.length === 1) v.chain(rules100, s.pNext);
+    default: if (s.pNext.length === 1) v.chain(rules108, s.pNext);
   } }
-  if (s.pWaitSemaphores) { for (let i = 0; i < s.pWaitSemaphores.length; i++) { const e = s.pWaitSemaphores[i]!; if (!v.isSemaphore(e)) v.handle(rules101, i, e); } }
+  if (s.pWaitSemaphores) { for (let i = 0; i < s.pWaitSemaphores.length; i++) { const e = s.pWaitSemaphores[i]!; if (!v.isSemaphore(e)) v.handle(rules109, i, e); } }
   if (!s.pWaitSemaphores && s.waitSemaphoreCount !== 0) v.badPointer("VUID-VkPresentInfoKHR-pWaitSemaphores-parameter", "pWaitSemaphores", s.pWaitSemaphores, s.waitSemaphoreCount);
   if (s.swapchainCount === 0) v.mustBe("VUID-VkPresentInfoKHR-swapchainCount-arraylength", "swapchainCount", "positive", s.swapchainCount);
-  if (s.pSwapchains) { for (let i = 0; i < s.pSwapchains.length; i++) { const e = s.pSwapchains[i]!; v.handle(rules102, i, e); } }
+  if (s.pSwapchains) { for (let i = 0; i < s.pSwapchains.length; i++) { const e = s.pSwapchains[i]!; v.handle(rules110, i, e); } }
   if (!s.pSwapchains && s.swapchainCount !== 0) v.badPointer("VUID-VkPresentInfoKHR-pSwapchains-parameter", "pSwapchains", s.pSwapchains, s.swapchainCount);
   if (!s.pImageIndices && s.swapchainCount !== 0) v.badPointer("VUID-VkPresentInfoKHR-pImageIndices-parameter", "pImageIndices", s.pImageIndices, s.swapchainCount);
   if (s.pResults === undefined && s.swapchainCount !== 0) v.badPointer("VUID-VkPresentInfoKHR-pResults-parameter", "pResults", s.pResults, s.swapchainCount);
@@ -793,24 +820,44 @@ export function VkBindImageMemoryInfo(v: Visitor, s: T.VkBindImageMemoryInfo): v
   if (v.wanted[126] === true) v.visit(126, s);
 }
 export function VkMemoryGetFdInfoKHR(v: Visitor, s: T.VkMemoryGetFdInfoKHR): void {
+  if (s.sType !== 1000074002) v.wrongStructureType("VUID-VkMemoryGetFdInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_MEMORY_GET_FD_INFO_KHR");
+  if (s.pNext.length !== 0) v.chain(rules111, s.pNext);
+  v.handle(rules112, -1, s.memory);
+  v.enumValue("VUID-VkMemoryGetFdInfoKHR-handleType-parameter", "handleType", "VkExternalMemoryHandleTypeFlagBits", s.handleType);
   if (v.wanted[127] === true) v.visit(127, s);
 }
 export function VkMemoryFdPropertiesKHR(v: Visitor, s: T.VkMemoryFdPropertiesKHR): void {
+  if (s.sType !== 1000074001) v.wrongStructureType("VUID-VkMemoryFdPropertiesKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_MEMORY_FD_PROPERTIES_KHR");
+  if (s.pNext.length !== 0) v.chain(rules113, s.pNext);
   if (v.wanted[128] === true) v.visit(128, s);
 }
 export function VkMemoryGetWin32HandleInfoKHR(v: Visitor, s: T.VkMemoryGetWin32HandleInfoKHR): void {
+  if (s.sType !== 1000073003) v.wrongStructureType("VUID-VkMemoryGetWin32HandleInfoKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_MEMORY_GET_WIN32_HANDLE_INFO_KHR");
+  if (s.pNext.length !== 0) v.chain(rules114, s.pNext);
+  v.handle(rules115, -1, s.memory);
+  v.enumValue("VUID-VkMemoryGetWin32HandleInfoKHR-handleType-parameter", "handleType", "VkExternalMemoryHandleTypeFlagBits", s.handleType);
   if (v.wanted[129] === true) v.visit(129, s);
 }
 export function VkMemoryWin32HandlePropertiesKHR(v: Visitor, s: T.VkMemoryWin32HandlePropertiesKHR): void {
+  if (s.sType !== 1000073002) v.wrongStructureType("VUID-VkMemoryWin32HandlePropertiesKHR-sType-sType", s.sType, "VK_STRUCTURE_TYPE_MEMORY_WIN32_HANDLE_PROPERTIES_KHR");
+  if (s.pNext.length !== 0) v.chain(rules116, s.pNext);
   if (v.wanted[130] === true) v.visit(130, s);
 }
 export function VkMemoryHostPointerPropertiesEXT(v: Visitor, s: T.VkMemoryHostPointerPropertiesEXT): void {
+  if (s.sType !== 1000178001) v.wrongStructureType("VUID-VkMemoryHostPointerPropertiesEXT-sType-sType", s.sType, "VK_STRUCTURE_TYPE_MEMORY_HOST_POINTER_PROPERTIES_EXT");
+  if (s.pNext.length !== 0) v.chain(rules117, s.pNext);
   if (v.wanted[131] === true) v.visit(131, s);
 }
 export function VkMemoryGetSciBufInfoNV(v: Visitor, s: T.VkMemoryGetSciBufInfoNV): void {
+  if (s.sType !== 1000374002) v.wrongStructureType("VUID-VkMemoryGetSciBufInfoNV-sType-sType", s.sType, "VK_STRUCTURE_TYPE_MEMORY_GET_SCI_BUF_INFO_NV");
+  if (s.pNext.length !== 0) v.chain(rules118, s.pNext);
+  v.handle(rules119, -1, s.memory);
+  v.enumValue("VUID-VkMemoryGetSciBufInfoNV-handleType-parameter", "handleType", "VkExternalMemoryHandleTypeFlagBits", s.handleType);
   if (v.wanted[132] === true) v.visit(132, s);
 }
 export function VkMemorySciBufPropertiesNV(v: Visitor, s: T.VkMemorySciBufPropertiesNV): void {
+  if (s.sType !== 1000374003) v.wrongStructureType("VUID-VkMemorySciBufPropertiesNV-sType-sType", s.sType, "VK_STRUCTURE_TYPE_MEMORY_SCI_BUF_PROPERTIES_NV");
+  if (s.pNext.length !== 0) v.chain(rules120, s.pNext);
   if (v.wanted[133] === true) v.visit(133, s);
 }
 function vkCreateInstance(v: Visitor, s: T.CommandArguments["vkCreateInstance"]): void {
@@ -1152,27 +1199,50 @@ function vkBindImageMemory2(v: Visitor, s: T.CommandArguments["vkBindImageMemory
   if (s.pBindInfos) { for (let i = 0; i < s.pBindInfos.length; i++) { const e = s.pBindInfos[i]!; v.enter(30, i); VkBindImageMemoryInfo(v, e); v.leave(); } }
 }
 function vkGetMemoryFdKHR(v: Visitor, s: T.CommandArguments["vkGetMemoryFdKHR"]): void {
+  if (!v.hasDevice()) v.handle(rules46, -1, s.device);
   if (s.pGetFdInfo) { v.enter(13, -1); VkMemoryGetFdInfoKHR(v, s.pGetFdInfo); v.leave(); }
+  if (!s.pGetFdInfo) v.badPointer("VUID-vkGetMemoryFdKHR-pGetFdInfo-parameter", "pGetFdInfo", s.pGetFdInfo);
+  if (!s.pFd) v.badPointer("VUID-vkGetMemoryFdKHR-pFd-parameter", "pFd", s.pFd);
 }
 function vkGetMemoryFdPropertiesKHR(v: Visitor, s: T.CommandArguments["vkGetMemoryFdPropertiesKHR"]): void {
+  if (!v.hasDevice()) v.handle(rules47, -1, s.device);
+  v.enumValue("VUID-vkGetMemoryFdPropertiesKHR-handleType-parameter", "handleType", "VkExternalMemoryHandleTypeFlagBits", s.handleType);
   if (s.pMemoryFdProperties) { v.enter(31, -1); VkMemoryFdPropertiesKHR(v, s.pMemoryFdProperties); v.leave(); }
+  if (!s.pMemoryFdProperties) v.badPointer("VUID-vkGetMemoryFdPropertiesKHR-pMemoryFdProperties-parameter", "pMemoryFdProperties", s.pMemoryFdProperties);
 }
 function vkGetMemoryWin32HandleKHR(v: Visitor, s: T.CommandArguments["vkGetMemoryWin32HandleKHR"]): void {
+  if (!v.hasDevice()) v.handle(rules48, -1, s.device);
   if (s.pGetWin32HandleInfo) { v.enter(11, -1); VkMemoryGetWin32HandleInfoKHR(v, s.pGetWin32HandleInfo); v.leave(); }
+  if (!s.pGetWin32HandleInfo) v.badPointer("VUID-vkGetMemoryWin32HandleKHR-pGetWin32HandleInfo-parameter", "pGetWin32HandleInfo", s.pGetWin32HandleInfo);
+  if (!s.pHandle) v.badPointer("VUID-vkGetMemoryWin32HandleKHR-pHandle-parameter", "pHandle", s.pHandle);
 }
 function vkGetMemoryWin32HandlePropertiesKHR(v: Visitor, s: T.CommandArguments["vkGetMemoryWin32HandlePropertiesKHR"]): void {
+  if (!v.hasDevice()) v.handle(rules49, -1, s.device);
+  v.enumValue("VUID-vkGetMemoryWin32HandlePropertiesKHR-handleType-parameter", "handleType", "VkExternalMemoryHandleTypeFlagBits", s.handleType);
   if (s.pMemoryWin32HandleProperties) { v.enter(32, -1); VkMemoryWin32HandlePropertiesKHR(v, s.pMemoryWin32HandleProperties); v.leave(); }
+  if (!s.pMemoryWin32HandleProperties) v.badPointer("VUID-vkGetMemoryWin32HandlePropertiesKHR-pMemoryWin32HandleProperties-parameter", "pMemoryWin32HandleProperties", s.pMemoryWin32HandleProperties);
 }
 function vkGetMemoryHostPointerPropertiesEXT(v: Visitor, s: T.CommandArguments["vkGetMemoryHostPointerPropertiesEXT"]): void {
+  if (!v.hasDevice()) v.handle(rules50, -1, s.device);
+  v.enumValue("VUID-vkGetMemoryHostPointerPropertiesEXT-handleType-parameter", "handleType", "VkExternalMemoryHandleTypeFlagBits", s.handleType);
+  if (s.pHostPointer === 0) v.mustBe("VUID-vkGetMemoryHostPointerPropertiesEXT-pHostPointer-parameter", "pHostPointer", "non-null", s.pHostPointer);
   if (s.pMemoryHostPointerProperties) { v.enter(33, -1); VkMemoryHostPointerPropertiesEXT(v, s.pMemoryHostPointerProperties); v.leave(); }
+  if (!s.pMemoryHostPointerProperties) v.badPointer("VUID-vkGetMemoryHostPointerPropertiesEXT-pMemoryHostPointerProperties-parameter", "pMemoryHostPointerProperties", s.pMemoryHostPointerProperties);
 }
 function vkGetMemorySciBufNV(v: Visitor, s: T.CommandArguments["vkGetMemorySciBufNV"]): void {
+  if (!v.hasDevice()) v.handle(rules51, -1, s.device);
   if (s.pGetSciBufInfo) { v.enter(34, -1); VkMemoryGetSciBufInfoNV(v, s.pGetSciBufInfo); v.leave(); }
+  if (!s.pGetSciBufInfo) v.badPointer("VUID-vkGetMemorySciBufNV-pGetSciBufInfo-parameter", "pGetSciBufInfo", s.pGetSciBufInfo);
+  if (!s.pHandle) v.badPointer("VUID-vkGetMemorySciBufNV-pHandle-parameter", "pHandle", s.pHandle);
 }
-function vkGetPhysicalDeviceSciBufAttributesNV(_v: Visitor, _s: T.CommandArguments["vkGetPhysicalDeviceSciBufAttributesNV"]): void {
+function vkGetPhysicalDeviceSciBufAttributesNV(v: Visitor, s: T.CommandArguments["vkGetPhysicalDeviceSciBufAttributesNV"]): void {
+  v.handle(rules52, -1, s.physicalDevice);
 }
 function vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV(v: Visitor, s: T.CommandArguments["vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV"]): void {
+  v.handle(rules53, -1, s.physicalDevice);
+  v.enumValue("VUID-vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV-handleType-parameter", "handleType", "VkExternalMemoryHandleTypeFlagBits", s.handleType);
   if (s.pMemorySciBufProperties) { v.enter(35, -1); VkMemorySciBufPropertiesNV(v, s.pMemorySciBufProperties); v.leave(); }
+  if (!s.pMemorySciBufProperties) v.badPointer("VUID-vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV-pMemorySciBufProperties-parameter", "pMemorySciBufProperties", s.pMemorySciBufProperties);
 }
 
 export const walkedStructs: readonly (keyof T.Structs)[] = ["VkD3D12FenceSubmitInfoKHR", "VkTimelineSemaphoreSubmitInfo", "VkDeviceGroupSubmitInfo", "VkProtectedSubmitInfo", "VkWin32KeyedMutexAcquireReleaseInfoKHR", "VkWin32KeyedMutexAcquireReleaseInfoNV", "VkDeviceGroupBindSparseInfo", "VkSemaphoreSubmitInfo", "VkRenderPassStripeSubmitInfoARM", "VkSemaphoreTypeCreateInfo", "VkExportSemaphoreCreateInfo", "VkExportSemaphoreWin32HandleInfoKHR", "VkExportSemaphoreSciSyncInfoNV", "VkSemaphoreSciSyncCreateInfoNV", "VkExportMetalObjectCreateInfoEXT", "VkImportMetalSharedEventInfoEXT", "VkExportFenceCreateInfo", "VkExportFenceWin32HandleInfoKHR", "VkExportFenceSciSyncInfoNV", "VkPresentIdKHR", "VkPresentId2KHR", "VkSwapchainPresentFenceInfoKHR", "VkImportMemoryWin32HandleInfoKHR", "VkMemoryAllocateFlagsInfo", "VkDeviceGroupDeviceCreateInfo", "VkDeviceSemaphoreSciSyncPoolReservationCreateInfoNV", "VkPhysicalDeviceFeatures", "VkPhysicalDeviceFeatures2", "VkPhysicalDeviceVulkan12Features", "VkPhysicalDeviceVulkan13Features", "VkPhysicalDeviceTimelineSemaphoreFeatures", "VkPhysicalDeviceSynchronization2Features", "VkPhysicalDeviceConditionalRenderingFeaturesEXT", "VkPhysicalDeviceFragmentDensityMapFeaturesEXT", "VkPhysicalDeviceTransformFeedbackFeaturesEXT", "VkPhysicalDeviceMeshShaderFeaturesEXT", "VkPhysicalDeviceMeshShaderFeaturesNV", "VkPhysicalDeviceSubpassShadingFeaturesHUAWEI", "VkPhysicalDeviceInvocationMaskFeaturesHUAWEI", "VkPhysicalDeviceShadingRateImageFeaturesNV", "VkPhysicalDeviceFragmentShadingRateFeaturesKHR", "VkPhysicalDeviceRayTracingPipelineFeaturesKHR", "VkPhysicalDeviceAccelerationStructureFeaturesKHR", "VkPhysicalDeviceRayTracingMaintenance1FeaturesKHR", "VkPhysicalDeviceOpacityMicromapFeaturesEXT", "VkPhysicalDevicePresentIdFeaturesKHR", "VkPhysicalDevicePresentId2FeaturesKHR", "VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR", "VkPhysicalDeviceExternalSciSyncFeaturesNV", "VkPhysicalDeviceExternalSciSync2FeaturesNV", "VkExportMemoryAllocateInfo", "VkExportMemoryAllocateInfoNV", "VkExportMemoryWin32HandleInfoKHR", "VkExportMemoryWin32HandleInfoNV", "VkExportMemorySciBufInfoNV", "VkImportMemoryFdInfoKHR", "VkImportMemoryWin32HandleInfoNV", "VkImportMemoryHostPointerInfoEXT", "VkImportMemorySciBufInfoNV", "VkMemoryDedicatedAllocateInfo", "VkDedicatedAllocationMemoryAllocateInfoNV", "VkMemoryOpaqueCaptureAddressAllocateInfo", "VkExternalMemoryBufferCreateInfo", "VkExternalMemoryImageCreateInfo", "VkExternalMemoryImageCreateInfoNV", "VkPhysicalDeviceExternalMemorySciBufFeaturesNV", "StackFrame", "VkApplicationInfo", "VkInstanceCreateInfo", "VkAllocationCallbacks", "VkDeviceQueueCreateInfo", "VkDeviceCreateInfo", "VkDeviceQueueInfo2", "VkSubmitInfo", "VkCommandBufferSubmitInfo", "VkSubmitInfo2", "VkSparseMemoryBind", "VkSparseBufferMemoryBindInfo", "VkSparseImageOpaqueMemoryBindInfo", "VkSparseImageMemoryBind", "VkSparseImageMemoryBindInfo", "VkBindSparseInfo", "VkSemaphoreCreateInfo", "VkSemaphoreSignalInfo", "VkSemaphoreWaitInfo", "VkFenceCreateInfo", "VkDeviceEventInfoEXT", "VkDisplayEventInfoEXT", "VkLatencySleepInfoNV", "VkImportSemaphoreWin32HandleInfoKHR", "VkSemaphoreGetWin32HandleInfoKHR", "VkImportSemaphoreFdInfoKHR", "VkSemaphoreGetFdInfoKHR", "VkImportFenceWin32HandleInfoKHR", "VkFenceGetWin32HandleInfoKHR", "VkImportFenceFdInfoKHR", "VkFenceGetFdInfoKHR", "VkImportSemaphoreSciSyncInfoNV", "VkSemaphoreGetSciSyncInfoNV", "VkImportFenceSciSyncInfoNV", "VkFenceGetSciSyncInfoNV", "VkSciSyncAttributesInfoNV", "VkSemaphoreSciSyncPoolCreateInfoNV", "VkCommandPoolCreateInfo", "VkCommandBufferAllocateInfo", "VkCommandBufferBeginInfo", "VkMemoryAllocateInfo", "VkSwapchainCreateInfoKHR", "VkAcquireNextImageInfoKHR", "VkPresentInfoKHR", "VkReleaseSwapchainImagesInfoKHR", "VkPresentWait2InfoKHR", "VkDebugUtilsObjectNameInfoEXT", "VkDebugUtilsLabelEXT", "RecordingPlace", "RecordedUse", "VkImageSubresourceRange", "VkOffset3D", "VkExtent3D", "ImagePart", "BufferRows", "RecordedBarrier", "HandleTypeSupport", "VkBufferCreateInfo", "VkImageCreateInfo", "VkBindBufferMemoryInfo", "VkBindImageMemoryInfo", "VkMemoryGetFdInfoKHR", "VkMemoryFdPropertiesKHR", "VkMemoryGetWin32HandleInfoKHR", "VkMemoryWin32HandlePropertiesKHR", "VkMemoryHostPointerPropertiesEXT", "VkMemoryGetSciBufInfoNV", "VkMemorySciBufPropertiesNV"];
@@ -1276,7 +1346,7 @@ export const walks: { [Name in keyof T.CommandArguments]: (v: Visitor, s: T.Comm
   vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV,
 };
 
-export type Demand = "handle" | "parent" | "pointer" | "positive" | "null" | "sType" | "chain" | "flags" | "enum" | "unique" | "zero" | "non-null";
+export type Demand = "handle" | "parent" | "pointer" | "positive" | "null" | "enum" | "non-null" | "sType" | "chain" | "flags" | "unique" | "zero";
 
 /** The implicit rules that the walk checks, and what each demands. */
 export const implicitRules: Readonly<Record<string, Demand>> = {
@@ -1383,6 +1453,29 @@ export const implicitRules: Readonly<Record<string, Demand>> = {
   "VUID-vkAcquireNextImage2KHR-pImageIndex-parameter": "pointer",
   "VUID-vkQueuePresentKHR-queue-parameter": "handle",
   "VUID-vkQueuePresentKHR-pPresentInfo-parameter": "pointer",
+  "VUID-vkGetMemoryFdKHR-device-parameter": "handle",
+  "VUID-vkGetMemoryFdKHR-pGetFdInfo-parameter": "pointer",
+  "VUID-vkGetMemoryFdKHR-pFd-parameter": "pointer",
+  "VUID-vkGetMemoryFdPropertiesKHR-device-parameter": "handle",
+  "VUID-vkGetMemoryFdPropertiesKHR-handleType-parameter": "enum",
+  "VUID-vkGetMemoryFdPropertiesKHR-pMemoryFdProperties-parameter": "pointer",
+  "VUID-vkGetMemoryWin32HandleKHR-device-parameter": "handle",
+  "VUID-vkGetMemoryWin32HandleKHR-pGetWin32HandleInfo-parameter": "pointer",
+  "VUID-vkGetMemoryWin32HandleKHR-pHandle-parameter": "pointer",
+  "VUID-vkGetMemoryWin32HandlePropertiesKHR-device-parameter": "handle",
+  "VUID-vkGetMemoryWin32HandlePropertiesKHR-handleType-parameter": "enum",
+  "VUID-vkGetMemoryWin32HandlePropertiesKHR-pMemoryWin32HandleProperties-parameter": "pointer",
+  "VUID-vkGetMemoryHostPointerPropertiesEXT-device-parameter": "handle",
+  "VUID-vkGetMemoryHostPointerPropertiesEXT-handleType-parameter": "enum",
+  "VUID-vkGetMemoryHostPointerPropertiesEXT-pHostPointer-parameter": "non-null",
+  "VUID-vkGetMemoryHostPointerPropertiesEXT-pMemoryHostPointerProperties-parameter": "pointer",
+  "VUID-vkGetMemorySciBufNV-device-parameter": "handle",
+  "VUID-vkGetMemorySciBufNV-pGetSciBufInfo-parameter": "pointer",
+  "VUID-vkGetMemorySciBufNV-pHandle-parameter": "pointer",
+  "VUID-vkGetPhysicalDeviceSciBufAttributesNV-physicalDevice-parameter": "handle",
+  "VUID-vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV-physicalDevice-parameter": "handle",
+  "VUID-vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV-handleType-parameter": "enum",
+  "VUID-vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV-pMemorySciBufProperties-parameter": "pointer",
   "VUID-VkD3D12FenceSubmitInfoKHR-pWaitSemaphoreValues-parameter": "pointer",
   "VUID-VkD3D12FenceSubmitInfoKHR-pSignalSemaphoreValues-parameter": "pointer",
   "VUID-VkTimelineSemaphoreSubmitInfo-pWaitSemaphoreValues-parameter": "pointer",
@@ -1415,6 +1508,15 @@ export const implicitRules: Readonly<Record<string, Demand>> = {
   "VUID-VkExportFenceWin32HandleInfoKHR-pAttributes-parameter": "pointer",
   "VUID-VkSwapchainPresentFenceInfoKHR-swapchainCount-arraylength": "positive",
   "VUID-VkSwapchainPresentFenceInfoKHR-pFences-parameter": "handle",
+  "VUID-VkImportMemoryWin32HandleInfoKHR-handleType-parameter": "enum",
+  "VUID-VkExportMemoryAllocateInfo-handleTypes-parameter": "flags",
+  "VUID-VkExportMemoryWin32HandleInfoKHR-pAttributes-parameter": "pointer",
+  "VUID-VkImportMemoryFdInfoKHR-handleType-parameter": "enum",
+  "VUID-VkImportMemoryHostPointerInfoEXT-handleType-parameter": "enum",
+  "VUID-VkImportMemoryHostPointerInfoEXT-pHostPointer-parameter": "non-null",
+  "VUID-VkImportMemorySciBufInfoNV-handleType-parameter": "enum",
+  "VUID-VkExternalMemoryBufferCreateInfo-handleTypes-parameter": "flags",
+  "VUID-VkExternalMemoryImageCreateInfo-handleTypes-parameter": "flags",
   "VUID-VkSubmitInfo-sType-sType": "sType",
   "VUID-VkSubmitInfo-pNext-pNext": "chain",
   "VUID-VkSubmitInfo-sType-unique": "unique",
@@ -1530,4 +1632,24 @@ export const implicitRules: Readonly<Record<string, Demand>> = {
   "VUID-VkPresentInfoKHR-pSwapchains-parameter": "handle",
   "VUID-VkPresentInfoKHR-pImageIndices-parameter": "pointer",
   "VUID-VkPresentInfoKHR-pResults-parameter": "pointer",
+  "VUID-VkMemoryGetFdInfoKHR-sType-sType": "sType",
+  "VUID-VkMemoryGetFdInfoKHR-pNext-pNext": "chain",
+  "VUID-VkMemoryGetFdInfoKHR-memory-parameter": "handle",
+  "VUID-VkMemoryGetFdInfoKHR-handleType-parameter": "enum",
+  "VUID-VkMemoryFdPropertiesKHR-sType-sType": "sType",
+  "VUID-VkMemoryFdPropertiesKHR-pNext-pNext": "chain",
+  "VUID-VkMemoryGetWin32HandleInfoKHR-sType-sType": "sType",
+  "VUID-VkMemoryGetWin32HandleInfoKHR-pNext-pNext": "chain",
+  "VUID-VkMemoryGetWin32HandleInfoKHR-memory-parameter": "handle",
+  "VUID-VkMemoryGetWin32HandleInfoKHR-handleType-parameter": "enum",
+  "VUID-VkMemoryWin32HandlePropertiesKHR-sType-sType": "sType",
+  "VUID-VkMemoryWin32HandlePropertiesKHR-pNext-pNext": "chain",
+  "VUID-VkMemoryHostPointerPropertiesEXT-sType-sType": "sType",
+  "VUID-VkMemoryHostPointerPropertiesEXT-pNext-pNext": "chain",
+  "VUID-VkMemoryGetSciBufInfoNV-sType-sType": "sType",
+  "VUID-VkMemoryGetSciBufInfoNV-pNext-pNext": "chain",
+  "VUID-VkMemoryGetSciBufInfoNV-memory-parameter": "handle",
+  "VUID-VkMemoryGetSciBufInfoNV-handleType-parameter": "enum",
+  "VUID-VkMemorySciBufPropertiesNV-sType-sType": "sType",
+  "VUID-VkMemorySciBufPropertiesNV-pNext-pNext": "chain",
 };

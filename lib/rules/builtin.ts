@@ -2,9 +2,17 @@ import type { Rule } from "../judge/rule.ts";
 import { creationRules } from "./lifetime/creation.ts";
 import { inUseRules } from "./lifetime/in-use.ts";
 import { leakRules } from "./lifetime/leaks.ts";
+import { allocationRules } from "./memory/allocation.ts";
 import { barrierRules } from "./memory/barriers.ts";
+import { bindingRules } from "./memory/binding.ts";
+import { memoryExportRules } from "./memory/exports.ts";
+import { memoryHandleRules } from "./memory/handles.ts";
+import { hostPointerRules } from "./memory/host-pointers.ts";
+import { memoryImportRules } from "./memory/imports.ts";
 import { ownershipRules } from "./memory/ownership.ts";
 import { raceRules } from "./memory/races.ts";
+import { sharedResourceRules } from "./memory/resources.ts";
+import { sciBufRules } from "./memory/sci-buf.ts";
 import { headerRules } from "./other-apis/header.ts";
 import { binaryRules } from "./semaphores/binary.ts";
 import { timelineOrderRules } from "./semaphores/timeline-order.ts";
@@ -27,8 +35,10 @@ import { hangRules } from "./threads/hangs.ts";
 
 /** Our written rules. The implicit ones are generated, and checked on the walk over a call's arguments. */
 export const builtinRules: readonly Rule[] = [
+  allocationRules,
   barrierRules,
   binaryRules,
+  bindingRules,
   commandBufferRules,
   creationRules,
   deviceGroupRules,
@@ -39,14 +49,20 @@ export const builtinRules: readonly Rule[] = [
   handleRules,
   hangRules,
   headerRules,
+  hostPointerRules,
   importRules,
   inUseRules,
   leakRules,
+  memoryExportRules,
+  memoryHandleRules,
+  memoryImportRules,
   ownershipRules,
   queueRules,
   raceRules,
+  sciBufRules,
   sciSyncRules,
   semaphoreTypeRules,
+  sharedResourceRules,
   stageRules,
   swapchainRules,
   timelineOrderRules,

@@ -3,6 +3,7 @@ import { type ScopeEntry, scope } from "../generated/scope.ts";
 import { type Demand, implicitRules } from "../generated/walk.ts";
 import type { Severity } from "../report/finding.ts";
 import { builtinRules } from "./builtin.ts";
+import { unobservableMemoryRules } from "./memory/unobservable.ts";
 
 export interface CatalogEntry {
   id: string;
@@ -14,7 +15,7 @@ export interface CatalogEntry {
   fix: string;
   url?: string;
   kind: "explicit" | "implicit" | "own";
-  group?: "core" | "sync";
+  group?: ScopeEntry["group"];
 }
 
 type Text = Pick<CatalogEntry, "summary" | "fix">;
@@ -67,14 +68,19 @@ const SCI_SYNC_VALUE = {
   reason: "A value does not show how the application came by it.",
 };
 
+const PHYSICAL_DEVICE = {
+  ...implicitTexts.handle("physicalDevice"),
+  reason: "The loader follows a physical device's handle before any layer is called.",
+};
+
 const unobservable: Record<string, Text & { reason: string }> = {
   "VUID-VkSemaphoreSignalInfo-semaphores-05125": SCI_SYNC_VALUE,
   "VUID-VkSemaphoreWaitInfo-pSemaphores-05124": SCI_SYNC_VALUE,
   "VUID-VkSemaphoreSubmitInfoKHR-semaphore-05094": SCI_SYNC_VALUE,
-  "VUID-vkGetPhysicalDeviceSciSyncAttributesNV-physicalDevice-parameter": {
-    ...implicitTexts.handle("physicalDevice"),
-    reason: "The loader follows a physical device's handle before any layer is called.",
-  },
+  "VUID-vkGetPhysicalDeviceSciSyncAttributesNV-physicalDevice-parameter": PHYSICAL_DEVICE,
+  "VUID-vkGetPhysicalDeviceSciBufAttributesNV-physicalDevice-parameter": PHYSICAL_DEVICE,
+  "VUID-vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV-physicalDevice-parameter": PHYSICAL_DEVICE,
+  ...unobservableMemoryRules,
 };
 
 const CHAINED_S_TYPE = {

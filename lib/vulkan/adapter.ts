@@ -78,6 +78,7 @@ export class VulkanAdapter implements Adapter, World {
     process.queues = new HandleMap();
     process.commandBuffers = new HandleMap();
     process.openImports = 0;
+    process.memoryRegistry = this.memory;
   }
 
   detach({ devices, instances }: Process): void {

@@ -7,6 +7,7 @@ import type { HandleMap } from "../core/handle-map.ts";
 import type { PayloadHolder, Resource } from "../core/objects.ts";
 import type { HandleTypeSupport, NoteArguments, U64 } from "../generated/types.ts";
 import type { Device, Instance, Queue } from "./state/device.ts";
+import type { MemoryRegistry } from "./state/memory-registry.ts";
 import type { CommandBuffer, SyncObject } from "./state/resources.ts";
 import type { Presentation, Swapchain } from "./state/swapchain.ts";
 
@@ -40,6 +41,8 @@ declare module "../core/process.ts" {
     commandBuffers: HandleMap<CommandBuffer>;
     /** The semaphore imports that have begun and not returned. */
     openImports: number;
+    /** The same for all processes. */
+    memoryRegistry: MemoryRegistry;
   }
 }
 

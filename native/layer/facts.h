@@ -25,6 +25,11 @@ struct NoFacts {
   static bool Waits(Values... /*arguments*/) {
     return false;
   }
+  // Whether a rule looks at this one call, although none looks at every call of its command.
+  template <typename... Values>
+  static bool IsJudged(Values... /*arguments*/) {
+    return false;
+  }
   // Ahead of the call's record, if the arguments could be read. They may still be null.
   template <typename... Values>
   static void Before(Dispatch& /*state*/, Values... /*arguments*/) {}

@@ -40,7 +40,8 @@ struct Hook<Command, Result (*)(Handle, Values...)> {
     const bool readable = !call.Record().Malformed();
     if (readable) Around::Before(*state, arguments...);
     const bool waits = Around::kAlwaysWaits || Around::Waits(arguments...);
-    if (call.Begin(waits)) return static_cast<Result>(VK_ERROR_VALIDATION_FAILED_EXT);
+    if (call.Begin(waits || (readable && call.Delivers() && Around::IsJudged(arguments...))))
+      return static_cast<Result>(VK_ERROR_VALIDATION_FAILED_EXT);
 
     Around::Commit(*state, arguments...);
     const VkResult result = Forward(*state, handle, arguments...);

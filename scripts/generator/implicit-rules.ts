@@ -158,7 +158,8 @@ class Writer {
       const isFlags = type?.category === "bitmask";
       const id = this.rule(owner, `${name}-parameter`, isFlags ? "flags" : "enum");
       if (!id) return undefined;
-      if (!isFlags) return `v.enumValue(${id}, "${name}", "${enumName}", ${value});`;
+      if (!isFlags)
+        return `${member.optional ? `if (${value} !== 0) ` : ""}v.enumValue(${id}, "${name}", "${enumName}", ${value});`;
       const bits = [...enumOf(this.registry, enumName).values.values()].reduce((all, bit) => all | bit, 0n);
       const doubt = `typeof ${value} !== "number" || (${value} & ${bits & 0x7fff_ffffn}) !== ${value}`;
       return `if (${doubt}) v.flags(${id}, "${name}", ${index}, "${enumName}", ${value});`;

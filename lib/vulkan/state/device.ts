@@ -60,6 +60,8 @@ export class Device extends ApiObject {
   readonly info: NoteArguments["deviceInfo"] | undefined;
   readonly features: ReadonlySet<string>;
   readonly extensions: ReadonlySet<string>;
+  /** It enables an external-memory extension. Otherwise the layer tells of no buffer or image. */
+  readonly sharesMemory: boolean;
   /** The number of physical devices in its group. */
   readonly groupSize: number;
   /** How many SciSync semaphore pools were asked for, if any request was made. */
@@ -90,6 +92,7 @@ export class Device extends ApiObject {
     this.instance = creation.process.instances.get(this.info?.instance ?? 0);
     this.features = enabledFeatures(info);
     this.extensions = new Set(info.ppEnabledExtensionNames?.map((name) => name ?? ""));
+    this.sharesMemory = [...this.extensions].some((name) => name.includes("_external_memory"));
     this.closeValues = Math.min(Number(this.info?.maxTimelineSemaphoreValueDifference ?? 0), Number.MAX_SAFE_INTEGER);
     this.hasQueues = info.queueCreateInfoCount > 0;
     this.groupSize = findChained(info, "VkDeviceGroupDeviceCreateInfo")?.physicalDeviceCount || 1;

@@ -93,6 +93,9 @@ struct Facts<record::vkAllocateMemory> : NoFacts {
   static bool Waits(const VkMemoryAllocateInfo* info, const void* /*allocator*/, const void* /*out*/) {
     return memory::Imports(info);
   }
+  static bool IsJudged(const VkMemoryAllocateInfo* info, const void* /*allocator*/, const void* /*out*/) {
+    return info != nullptr && (info->allocationSize == 0 || memory::IsShareable(info));
+  }
   static void Before(Device& device, const VkMemoryAllocateInfo* info, const void* /*allocator*/, const void* /*out*/) {
     if (memory::Imports(info)) memory::DescribeImport(device, *info);
   }

@@ -17,16 +17,18 @@ const triggered = new Set(
 // Only Windows has NT handles. test/windows leaks them, and test/features/traces finds that in a trace from there.
 triggered.add("LEAK-nt-handle");
 
-test("the list accounts for each of the 490 rules once", () => {
+test("the list accounts for each of the 645 rules once", () => {
   const vuids = listed.map(({ id }) => id).filter((id) => id.startsWith("VUID-"));
   expect(vuids.sort()).toEqual(scope.map(({ id }) => id).sort());
-  expect(vuids).toHaveLength(490);
+  expect(vuids).toHaveLength(490 + 155);
 });
 
-test("at least 210 explicit rules are checked", () => {
-  expect(scope.filter(({ id, kind }) => kind === "explicit" && checked.includes(id)).length).toBeGreaterThanOrEqual(
-    210,
-  );
+test.each([
+  [210, "submission, semaphores and fences", ["core", "sync"]],
+  [85, "shared memory", ["memory", "bind", "ownership", "scibuf"]],
+])("at least %d explicit rules on %s are checked", (least, _subject, groups) => {
+  const explicit = scope.filter(({ kind, group }) => kind === "explicit" && groups.includes(group));
+  expect(explicit.filter(({ id }) => checked.includes(id)).length).toBeGreaterThanOrEqual(least);
 });
 
 test("a rule that is not checked is unobservable, and says why", () => {

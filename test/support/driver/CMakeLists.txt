@@ -1,4 +1,4 @@
-add_library(vk_test_driver MODULE entry.cpp objects.cpp physical_device.cpp queue.cpp scheduler.cpp swapchain.cpp switches.cpp sync.cpp)
+add_library(vk_test_driver MODULE entry.cpp memory.cpp memory_${INTERLOCK_OS}.cpp objects.cpp physical_device.cpp queue.cpp scheduler.cpp swapchain.cpp switches.cpp sync.cpp)
 if(NOT WIN32)
   # Calls are counted for the whole process, across instances.
   target_link_options(vk_test_driver PRIVATE -Wl,-z,nodelete)

@@ -42,6 +42,7 @@ VkResult CreatePlain(Parent /*parent*/, const Info* /*info*/, const VkAllocation
 
 Commands PhysicalDeviceCommands();
 Commands ObjectCommands();
+Commands MemoryCommands();
 Commands SyncCommands();
 Commands QueueCommands();
 Commands SwapchainCommands();

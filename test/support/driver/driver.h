@@ -2,11 +2,12 @@
 // real: a batch runs when its waits are met, so a deadlocked program hangs. Its manifest is
 // build/bin/vk_test_driver.json.
 //
-// Physical devices  0 and 1 are alike and form a group. 2 has other UUIDs.
+// Physical devices  0 and 1 are alike and form a group. 2 has other UUIDs, and 3 only another driverUUID.
 // Queue families    0 does everything, sparse binding and protected work included. 1 computes, 2 transfers, and
 //                   3 transfers and binds sparse memory. Each has four queues.
 // Features          Every feature and extension that a rule depends on. External semaphores and fences are left to
 //                   the emulation.
+// Memory            It can be shared in every way: see external_memory.h.
 // Swapchains        On headless surfaces. Images are acquired in turn, and are free again once they are presented.
 // Keyed mutexes     Memory imported from the same Win32 handle has the same mutex, within a process. Its first key is
 //                   0. A submit blocks until it has its keys, or gives VK_TIMEOUT and submits nothing.
@@ -61,7 +62,7 @@ struct PhysicalDevice : Dispatchable {
 };
 
 struct Instance : Dispatchable {
-  std::array<PhysicalDevice, 3> physical_devices;
+  std::array<PhysicalDevice, 4> physical_devices;
 };
 
 // A binary semaphore counts too: its n-th wait waits for its n-th signal.
@@ -90,6 +91,8 @@ struct Queue : Dispatchable {
 
 struct Device : Dispatchable {
   bool lost = false;
+  // Equal for physical devices with the same UUIDs.
+  uint32_t identity = 0;
   // By flags, family and index.
   std::map<std::array<uint32_t, 3>, Queue> queues;
 };

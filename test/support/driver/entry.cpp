@@ -9,7 +9,8 @@ namespace {
 PFN_vkVoidFunction Lookup(const std::string& name) {
   static const Commands* const commands = [] {
     auto* all = new Commands;
-    for (const auto list : {PhysicalDeviceCommands, ObjectCommands, SyncCommands, QueueCommands, SwapchainCommands}) {
+    for (const auto list :
+         {PhysicalDeviceCommands, ObjectCommands, MemoryCommands, SyncCommands, QueueCommands, SwapchainCommands}) {
       all->merge(list());
     }
     return all;
@@ -44,7 +45,9 @@ INTERLOCK_EXPORT PFN_vkVoidFunction vk_icdGetInstanceProcAddr(VkInstance /*insta
   return test_driver::Lookup(name);
 }
 
-// The loader knows all of this driver's physical-device commands.
-INTERLOCK_EXPORT PFN_vkVoidFunction vk_icdGetPhysicalDeviceProcAddr(VkInstance /*instance*/, const char* /*name*/) {
-  return nullptr;
+// For the physical-device commands that the loader does not know.
+INTERLOCK_EXPORT PFN_vkVoidFunction vk_icdGetPhysicalDeviceProcAddr(VkInstance /*instance*/, const char* name) {
+  const std::string command = name;
+  const bool is_ours = command.rfind("vkGetPhysicalDevice", 0) == 0 && command.find("SciBuf") != std::string::npos;
+  return is_ours ? test_driver::Lookup(command) : nullptr;
 }

@@ -1,4 +1,6 @@
-// Devices, memory, command buffers, and the objects and commands that have no effect here.
+// Devices, command buffers, and the objects and commands that have no effect here.
+#include <algorithm>
+
 #include "commands.h"
 
 namespace test_driver {
@@ -10,10 +12,11 @@ bool HasEmulatedStruct(const void* chain) {
          FindInChain(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_SCI_SYNC_2_FEATURES_NV) != nullptr;
 }
 
-VkResult CreateDevice(VkPhysicalDevice /*physical*/, const VkDeviceCreateInfo* info,
+VkResult CreateDevice(VkPhysicalDevice physical, const VkDeviceCreateInfo* info,
                       const VkAllocationCallbacks* /*allocator*/, VkDevice* handle) {
   if (HasEmulatedStruct(info->pNext)) return VK_ERROR_FEATURE_NOT_PRESENT;
   auto device = std::make_shared<Device>();
+  device->identity = std::max(reinterpret_cast<PhysicalDevice*>(physical)->index, 1U);
   *handle = reinterpret_cast<VkDevice>(device.get());
   TheWorld().devices[*handle] = std::move(device);
   return VK_SUCCESS;
@@ -32,21 +35,6 @@ void GetDeviceQueue2(VkDevice device, const VkDeviceQueueInfo2* info, VkQueue* h
 void GetDeviceQueue(VkDevice device, uint32_t family, uint32_t index, VkQueue* handle) {
   const VkDeviceQueueInfo2 info{VK_STRUCTURE_TYPE_DEVICE_QUEUE_INFO_2, nullptr, 0, family, index};
   GetDeviceQueue2(device, &info, handle);
-}
-
-VkResult AllocateMemory(VkDevice /*device*/, const VkMemoryAllocateInfo* info,
-                        const VkAllocationCallbacks* /*allocator*/, VkDeviceMemory* handle) {
-  *handle = NewHandle<VkDeviceMemory>();
-  const auto* imported =
-      FindInChain<VkImportMemoryWin32HandleInfoKHR>(info->pNext, VK_STRUCTURE_TYPE_IMPORT_MEMORY_WIN32_HANDLE_INFO_KHR);
-  if (imported == nullptr) return VK_SUCCESS;
-  std::weak_ptr<KeyedMutex>& known = TheWorld().keyed_mutexes[imported->handle];
-  known = TheWorld().keyed_memory[*handle] = known.expired() ? std::make_shared<KeyedMutex>() : known.lock();
-  return VK_SUCCESS;
-}
-
-void FreeMemory(VkDevice /*device*/, VkDeviceMemory memory, const VkAllocationCallbacks* /*allocator*/) {
-  TheWorld().keyed_memory.erase(memory);
 }
 
 VkResult AllocateCommandBuffers(VkDevice /*device*/, const VkCommandBufferAllocateInfo* info,
@@ -75,8 +63,6 @@ Commands ObjectCommands() {
       COMMAND(DestroyDevice),
       COMMAND(GetDeviceQueue),
       COMMAND(GetDeviceQueue2),
-      COMMAND(AllocateMemory),
-      COMMAND(FreeMemory),
       COMMAND_AS(CreateCommandPool, CreatePlain),
       COMMAND(DestroyCommandPool),
       COMMAND(AllocateCommandBuffers),
@@ -87,8 +73,6 @@ Commands ObjectCommands() {
       IGNORED(ResetCommandBuffer),
       IGNORED(CmdPipelineBarrier),
       IGNORED(CmdSetLineWidth),
-      COMMAND_AS(CreateBuffer, CreatePlain),
-      IGNORED(DestroyBuffer),
       COMMAND_AS(CreateDebugUtilsMessengerEXT, CreatePlain),
       IGNORED(DestroyDebugUtilsMessengerEXT),
       IGNORED(SetDebugUtilsObjectNameEXT),

@@ -4,6 +4,7 @@
 #include <sstream>
 
 #include "commands.h"
+#include "external_memory.h"
 
 namespace test_driver {
 namespace {
@@ -11,7 +12,7 @@ namespace {
 constexpr const char* kInstanceExtensions =
     "EXT_debug_utils EXT_headless_surface EXT_surface_maintenance1 KHR_device_group_creation "
     "KHR_external_fence_capabilities KHR_external_semaphore_capabilities KHR_get_physical_device_properties2 "
-    "KHR_surface KHR_surface_maintenance1";
+    "KHR_surface KHR_surface_maintenance1 KHR_external_memory_capabilities NV_external_memory_capabilities";
 
 constexpr const char* kDeviceExtensions =
     "ARM_render_pass_striped EXT_conditional_rendering EXT_display_control EXT_fragment_density_map EXT_frame_boundary "
@@ -21,7 +22,10 @@ constexpr const char* kDeviceExtensions =
     "KHR_external_semaphore KHR_fragment_shading_rate KHR_internally_synchronized_queues KHR_performance_query "
     "KHR_present_id KHR_present_id2 KHR_present_wait KHR_present_wait2 KHR_ray_tracing_maintenance1 "
     "KHR_ray_tracing_pipeline KHR_swapchain KHR_swapchain_maintenance1 KHR_synchronization2 KHR_timeline_semaphore "
-    "KHR_win32_keyed_mutex NV_low_latency2 NV_mesh_shader NV_ray_tracing NV_shading_rate_image NV_win32_keyed_mutex";
+    "KHR_win32_keyed_mutex NV_low_latency2 NV_mesh_shader NV_ray_tracing NV_shading_rate_image NV_win32_keyed_mutex "
+    "EXT_external_memory_host NV_dedicated_allocation NV_external_memory NV_external_memory_sci_buf "
+    "NV_external_memory_win32";
+constexpr const char* kDescriptorExtensions = " EXT_external_memory_dma_buf KHR_external_memory_fd";
 
 constexpr uint32_t kQueuesInFamily = 4;
 constexpr std::array<VkQueueFlags, 4> kFamilies = {
@@ -44,6 +48,7 @@ size_t FeatureSize(VkStructureType type) {
     FEATURES(VULKAN_1_3_FEATURES, Vulkan13Features);
     FEATURES(ACCELERATION_STRUCTURE_FEATURES_KHR, AccelerationStructureFeaturesKHR);
     FEATURES(CONDITIONAL_RENDERING_FEATURES_EXT, ConditionalRenderingFeaturesEXT);
+    FEATURES(EXTERNAL_MEMORY_SCI_BUF_FEATURES_NV, ExternalMemorySciBufFeaturesNV);
     FEATURES(FRAGMENT_DENSITY_MAP_FEATURES_EXT, FragmentDensityMapFeaturesEXT);
     FEATURES(FRAGMENT_SHADING_RATE_FEATURES_KHR, FragmentShadingRateFeaturesKHR);
     FEATURES(INVOCATION_MASK_FEATURES_HUAWEI, InvocationMaskFeaturesHUAWEI);
@@ -74,7 +79,7 @@ Struct* FindOutput(void* chain, VkStructureType type) {
   return const_cast<Struct*>(FindInChain<Struct>(chain, type));
 }
 
-VkResult ListExtensions(const char* names, uint32_t* count, VkExtensionProperties* properties) {
+VkResult ListExtensions(const std::string& names, uint32_t* count, VkExtensionProperties* properties) {
   std::vector<VkExtensionProperties> list;
   std::istringstream words(names);
   for (std::string word; words >> word;) {
@@ -92,7 +97,8 @@ VkResult EnumerateInstanceExtensionProperties(const char* /*layer*/, uint32_t* c
 
 VkResult EnumerateDeviceExtensionProperties(VkPhysicalDevice /*physical*/, const char* /*layer*/, uint32_t* count,
                                             VkExtensionProperties* properties) {
-  return ListExtensions(kDeviceExtensions, count, properties);
+  return ListExtensions(std::string(kDeviceExtensions) + (HasDescriptors() ? kDescriptorExtensions : ""), count,
+                        properties);
 }
 
 VkResult EnumerateInstanceVersion(uint32_t* version) {
@@ -133,8 +139,10 @@ VkResult EnumeratePhysicalDevices(VkInstance instance, uint32_t* count, VkPhysic
 VkResult EnumeratePhysicalDeviceGroups(VkInstance instance, uint32_t* count, VkPhysicalDeviceGroupProperties* groups) {
   constexpr VkStructureType kType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_GROUP_PROPERTIES;
   const std::vector<VkPhysicalDevice> all = PhysicalDevices(instance);
-  return Enumerate({{kType, nullptr, 2, {all[0], all[1]}, VK_TRUE}, {kType, nullptr, 1, {all[2]}, VK_FALSE}}, count,
-                   groups);
+  return Enumerate({{kType, nullptr, 2, {all[0], all[1]}, VK_TRUE},
+                    {kType, nullptr, 1, {all[2]}, VK_FALSE},
+                    {kType, nullptr, 1, {all[3]}, VK_FALSE}},
+                   count, groups);
 }
 
 void GetPhysicalDeviceProperties(VkPhysicalDevice handle, VkPhysicalDeviceProperties* properties) {
@@ -148,11 +156,15 @@ void GetPhysicalDeviceProperties2(VkPhysicalDevice handle, VkPhysicalDevicePrope
   GetPhysicalDeviceProperties(handle, &properties->properties);
   const auto identify = [&](auto* ids) {
     if (ids == nullptr) return;
-    const uint8_t byte = PhysicalOf(handle).index < 2 ? 0x11 : 0x22;
-    std::fill_n(ids->deviceUUID, VK_UUID_SIZE, byte);
-    std::fill_n(ids->driverUUID, VK_UUID_SIZE, byte);
+    const uint32_t index = PhysicalOf(handle).index;
+    std::fill_n(ids->deviceUUID, VK_UUID_SIZE, index == 2 ? 0x22 : 0x11);
+    std::fill_n(ids->driverUUID, VK_UUID_SIZE, index < 2 ? 0x11 : 0x22);
     ids->deviceLUIDValid = VK_FALSE;
   };
+  if (auto* host = FindOutput<VkPhysicalDeviceExternalMemoryHostPropertiesEXT>(
+          properties, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_MEMORY_HOST_PROPERTIES_EXT)) {
+    host->minImportedHostPointerAlignment = kHostAlignment;
+  }
   const auto limit = [](auto* limits) {
     if (limits != nullptr) limits->maxTimelineSemaphoreValueDifference = MaxDifference();
   };
@@ -191,7 +203,10 @@ void GetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice physical, uint32_t
 }
 
 void GetPhysicalDeviceMemoryProperties(VkPhysicalDevice /*physical*/, VkPhysicalDeviceMemoryProperties* properties) {
-  *properties = {1, {{VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT, 0}}, 1, {{1U << 30U, VK_MEMORY_HEAP_DEVICE_LOCAL_BIT}}};
+  *properties = {2,
+                 {{VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT, 0}, {VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT, 0}},
+                 1,
+                 {{1U << 30U, VK_MEMORY_HEAP_DEVICE_LOCAL_BIT}}};
 }
 
 void GetPhysicalDeviceFormatProperties(VkPhysicalDevice /*physical*/, VkFormat /*format*/,

@@ -73,6 +73,9 @@ export const DEVICE_GROUP: Setup = { physical: [0, 1] };
 /** A physical device whose UUIDs differ from the first one's. */
 export const OTHER_UUID: Setup = { physical: [2] };
 
+/** The first physical device under another driver: only its driverUUID differs. */
+export const OTHER_DRIVER: Setup = { physical: [3] };
+
 /** The test driver's maxTimelineSemaphoreValueDifference. */
 export const MAX_DIFFERENCE = 2n ** 31n - 1n;
 

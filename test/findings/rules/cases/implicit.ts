@@ -26,12 +26,22 @@ const handleTypeRules: Record<string, string> = {
   VkImportFenceFdInfoKHR: "VkImportFenceFdInfoKHR-handleType-01464",
   VkFenceGetSciSyncInfoNV: "vkGetFenceSciSyncObjNV-pGetSciSyncHandleInfo-05114",
   VkImportFenceSciSyncInfoNV: "vkImportFenceSciSyncObjNV-pImportFenceSciSyncInfo-05145",
+  VkImportMemoryFdInfoKHR: "VkImportMemoryFdInfoKHR-handleType-00669",
+  VkImportMemoryWin32HandleInfoKHR: "VkImportMemoryWin32HandleInfoKHR-handleType-00660",
+  VkImportMemoryHostPointerInfoEXT: "VkImportMemoryHostPointerInfoEXT-handleType-01748",
+  VkImportMemorySciBufInfoNV: "VkImportMemorySciBufInfoNV-handleType-05102",
+  VkMemoryGetFdInfoKHR: "VkMemoryGetFdInfoKHR-handleType-00672",
+  VkMemoryGetWin32HandleInfoKHR: "VkMemoryGetWin32HandleInfoKHR-handleType-00664",
+  VkMemoryGetSciBufInfoNV: "VkMemoryGetSciBufInfoNV-handleType-05103",
+  vkGetMemoryHostPointerPropertiesEXT: "vkGetMemoryHostPointerPropertiesEXT-handleType-01752",
+  vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV:
+    "vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV-handleType-05104",
 };
 
 /** The explicit rules that a mutation breaks as well. */
 function consequences(id: string, path: string): string[] {
   const [owner, member] = id.split("-");
-  if (member === "handleType") return [`${handleTypeRules[owner]} at ${path}`];
+  if (member === "handleType") return owner in handleTypeRules ? [`${handleTypeRules[owner]} at ${path}`] : [];
   return member === "swapchainCount" ? [PRESENT_FENCE_COUNT] : [];
 }
 

@@ -7,6 +7,8 @@ import { descriptorCases } from "./descriptors.ts";
 import { deviceGroupCases } from "./device-groups.ts";
 import { headerCases } from "./header.ts";
 import { implicitCases } from "./implicit.ts";
+import { memoryCases } from "./memory.ts";
+import { memoryImportCases } from "./memory-imports.ts";
 import { objectCases } from "./objects.ts";
 import { presentationCases } from "./presentation.ts";
 import { sciSyncCases } from "./sci-sync.ts";
@@ -34,3 +36,5 @@ export const otherExplicitCases: Case[] = [
 ];
 
 export const otherImplicitCases: Case[] = implicitCases.filter((each) => !coreCases.includes(each));
+
+export const sharedMemoryCases: Case[] = [...memoryCases, ...memoryImportCases];

@@ -21,6 +21,7 @@ import {
 } from "../../../support/index.ts";
 import { SCI_SYNC_FENCE_SIZE } from "../../../support/vulkan/external.ts";
 import type { Twin } from "../twins.ts";
+import { memoryCalls } from "./memory-calls.ts";
 import { readyImage } from "./presentation.ts";
 import {
   attributeList,
@@ -262,4 +263,5 @@ export const validCalls: ValidCall[] = [
   ...objectCalls(FENCE, "Fence"),
   ...presentation,
   ...sciSyncCalls,
+  ...memoryCalls,
 ];
