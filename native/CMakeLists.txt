@@ -4,12 +4,13 @@ interlock_layer(VkLayer_interlock_validation
   channel/encoder.cpp
   channel/system_${OS}.cpp
   channel/writer.cpp
+  common/module_${OS}.cpp
   layer/call.cpp
   layer/callbacks.cpp
+  layer/children.cpp
   layer/commands.cpp
   layer/counters.cpp
   layer/deferral.cpp
-  layer/emulation.cpp
   layer/entry.cpp
   layer/header.cpp
   layer/header_${OS}.cpp
@@ -20,6 +21,7 @@ interlock_layer(VkLayer_interlock_validation
   layer/memory/mapping_${OS}.cpp
   layer/memory/resource_queries.cpp
   layer/memory/sharing.cpp
+  layer/neighbours.cpp
   layer/os_${OS}.cpp
   layer/queries.cpp
   layer/recording/attachments.cpp

@@ -193,7 +193,7 @@ class WorkerChecker implements Checker {
     const { emulate, mode, stacks } = this.#options;
     const base = this.#given.env ?? process.env;
     this.variables = {
-      ...layerVariables({ emulate, channel }, base),
+      ...layerVariables({ emulate, channel, children: this.#given.address === undefined }, base),
       // The layer needs these before it hears from the checker.
       ...optionVariables({ emulate, mode, stacks }),
     };

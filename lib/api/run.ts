@@ -1,13 +1,15 @@
 /** Runs one command under a checker of its own. */
-import { type ChildProcess, spawn } from "node:child_process";
+import type { ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { statSync } from "node:fs";
 import { constants } from "node:os";
 import type { Readable } from "node:stream";
 import { setTimeout } from "node:timers/promises";
+import { crashOf } from "../common/crash.ts";
 import { UsageError } from "../common/usage-error.ts";
 import { type Checker, type CheckerOptions, startChecker } from "./checker.ts";
 import type { CheckResult } from "./listeners.ts";
+import { startProgram } from "./spawn.ts";
 
 export interface RunOptions extends Omit<CheckerOptions, "address"> {
   cwd?: string;
@@ -25,6 +27,8 @@ export interface RunResult extends CheckResult {
   /** The program's own exit status, or null if a signal ended it. */
   status: number | null;
   signal: NodeJS.Signals | null;
+  /** On Windows, where a crash is a status: what crashed the program, as in "an access violation (0xC0000005)". */
+  crash?: string;
   stdout: string;
   stderr: string;
 }
@@ -38,7 +42,6 @@ function whyNotStarted(command: string, { code, message }: NodeJS.ErrnoException
     return `there is no folder "${cwd}" to run it in.`;
   }
   if (code === "EACCES") return "it is not an executable file. Check the path and its permissions.";
-  if (process.platform === "win32" && /\.(bat|cmd)$/i.test(command)) return `run it as: cmd /c ${command}`;
   if (code !== "ENOENT") return message;
   if (/[\\/]/.test(command)) {
     return isFile(command) ? "the interpreter that it names is missing." : "there is no such file. Check the path.";
@@ -62,7 +65,7 @@ export async function run(command: string, args: readonly string[] = [], options
   const checker = await startChecker(options);
   let program: ChildProcess;
   try {
-    program = spawn(command, args, { cwd, env: checker.env, stdio: stdio === "inherit" ? "inherit" : "pipe" });
+    program = startProgram(command, args, { cwd, env: checker.env, stdio: stdio === "inherit" ? "inherit" : "pipe" });
     await once(program, "spawn");
   } catch (error) {
     await checker.discard();
@@ -91,6 +94,7 @@ export async function run(command: string, args: readonly string[] = [], options
   abort?.removeEventListener("abort", kill);
   const result = await checker.stop(abort?.aborted ? 0 : undefined);
   await Promise.race([closed, setTimeout(DRAIN_MILLISECONDS, undefined, { ref: false })]);
+  const crash = crashOf(status);
   const own = status ?? 128 + (signal === null ? 0 : constants.signals[signal]);
-  return { ...result, exitCode: result.exitCode || own, status, signal, stdout: stdout(), stderr: stderr() };
+  return { ...result, exitCode: result.exitCode || own, status, signal, ...(crash && { crash }), stdout: stdout(), stderr: stderr() };
 }

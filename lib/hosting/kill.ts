@@ -15,7 +15,8 @@ function send(pid: number, signal: NodeJS.Signals): void {
   }
 }
 
-function parentOf(pid: number): number {
+/** 0 if it has none, or has gone. Linux only. */
+export function parentOf(pid: number): number {
   try {
     // The state and the parent follow the name, which is in brackets and may hold any.
     const status = readFileSync(`/proc/${pid}/stat`, "latin1");

@@ -9,6 +9,7 @@ import { Engine } from "../engine/engine.ts";
 import { FrameReader } from "../engine/frame-reader.ts";
 import type { Report } from "../report/finding.ts";
 import { killTrees } from "./kill.ts";
+import { Strays } from "./strays.ts";
 
 export class LiveCheck {
   /** Set if all the processes are part of one command: its pid, or 0 once it has ended. */
@@ -19,6 +20,7 @@ export class LiveCheck {
   private readonly engine: Engine;
   private readonly frameReader: FrameReader;
   private readonly chunks = new ChunkEncoder();
+  private readonly strays = new Strays();
 
   constructor(channel: Channel, config: EngineConfig, observer: Observer) {
     this.channel = channel;
@@ -53,6 +55,7 @@ export class LiveCheck {
   step(milliseconds: number): void {
     const { channel, frameReader } = this;
     const { model } = this.engine;
+    if (this.command !== undefined) this.strays.look(this.command, () => this.connected);
     channel.serve(milliseconds);
     for (let frames = channel.next(model.waiting > 0); frames !== undefined; frames = channel.next(model.waiting > 0)) {
       if (this.observer.trace !== undefined) this.record({ kind: "frames", frames });
@@ -74,7 +77,8 @@ export class LiveCheck {
     const reasons = [...this.engine.model.processes.values()]
       .filter(({ state }) => state === "running")
       .map(({ pid }) => `Process ${pid} was still running when the check ended.`);
-    if (this.seen === 0 && this.report().complete) {
+    reasons.push(...this.strays.reasons(this.report().processes.map(({ pid }) => pid)));
+    if (this.seen === 0 && reasons.length === 0 && this.report().complete) {
       reasons.push(
         "No process loaded the layer, so nothing was checked. Does the command create a Vulkan instance? `vk-interlock doctor` tests the set-up.",
       );

@@ -4,7 +4,7 @@ import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
-import { addonPath, binaryFolder, host, layers, libraryPath, manifestPath, packageRoot, probePath } from "./paths.ts";
+import { addonPath, binaryFolder, childrenManifestPath, host, layers, libraryPath, manifestPath, packageRoot, probePath } from "./paths.ts";
 
 const TOOLS = "CMake 3.20 or later and a C++17 compiler (on Debian: apt-get install cmake make g++)";
 
@@ -20,7 +20,7 @@ function requirePlatform(): void {
 export function requireBinaries(): void {
   requirePlatform();
   const libraries = layers.flatMap((name) => [libraryPath(name), manifestPath(name)]);
-  const missing = [...libraries, addonPath(), probePath()].find((path) => !existsSync(path));
+  const missing = [...libraries, childrenManifestPath(), addonPath(), probePath()].find((path) => !existsSync(path));
   if (missing === undefined) return;
   throw new Error(`The package is not built for ${host.platform}-${host.arch}: ${missing} is missing. ${BUILD_REMEDY}`);
 }

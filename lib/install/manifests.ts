@@ -5,8 +5,8 @@
  * loader it skips a manifest whose `api_version` names an API variant.
  */
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { basename } from "node:path";
-import { type Layer, layerName, libraryPath, manifestFolder, manifestPath, type Target } from "./paths.ts";
+import { dirname, relative } from "node:path";
+import { CHILDREN_LAYER, CHILDREN_SWITCH, childrenManifestPath, type Layer, layerName, libraryPath, manifestPath, type Target } from "./paths.ts";
 
 export interface Manifest {
   file_format_version: string;
@@ -31,16 +31,13 @@ const emulatedExtensions = [
   { name: "VK_NV_external_memory_sci_buf", spec_version: "2" },
 ];
 
-function manifest(
-  layer: Layer,
-  description: string,
-  details: { library_path: string; [key: string]: unknown },
-): Manifest {
+function manifest(name: string, description: string, details: Record<string, unknown>): Manifest {
   return {
     file_format_version: "1.2.0",
     layer: {
-      name: layerName(layer),
+      name,
       type: "GLOBAL",
+      library_path: "",
       api_version: "1.4.360",
       implementation_version: "1",
       description,
@@ -52,24 +49,28 @@ function manifest(
 /** Writes the manifests beside the binaries of `target`. `settings` describes the layer's settings to vkconfig. */
 export function writeManifests(target: Target, settings: unknown): void {
   const windows = target.platform === "win32";
-  // The loader takes a path with none of its platform's own separators for a bare name.
-  const library = (layer: Layer): string => `..${windows ? "\\" : "/"}${basename(libraryPath(layer, target))}`;
-  const manifests: Record<Layer, Manifest> = {
-    validation: manifest("validation", "vk-interlock: checks submission, semaphores and fences", {
-      library_path: library("validation"),
-      platforms: ["WINDOWS", "LINUX"],
-      instance_extensions: instanceExtensions,
-      features: { settings },
-    }),
-    emulation: manifest("emulation", "vk-interlock: external semaphores and fences for drivers that lack them", {
-      library_path: library("emulation"),
-      device_extensions: emulatedExtensions.filter(({ name }) => !(windows && name.endsWith("_fd"))),
-    }),
-  };
-  for (const [layer, content] of Object.entries(manifests) as [Layer, Manifest][]) {
-    mkdirSync(manifestFolder(layer, target), { recursive: true });
-    const [path, text] = [manifestPath(layer, target), `${JSON.stringify(content, null, 2)}\n`];
+  const write = (path: string, layer: Layer, content: Manifest): void => {
+    // The loader takes a path with none of its platform's own separators for a bare name.
+    content.layer.library_path = relative(dirname(path), libraryPath(layer, target)).replace(/[\\/]/g, windows ? "\\" : "/");
+    const text = `${JSON.stringify(content, null, 2)}\n`;
+    mkdirSync(dirname(path), { recursive: true });
     // A build may run while programs are starting, and a loader must not meet a half-written file.
     if (!existsSync(path) || readFileSync(path, "utf8") !== text) writeFileSync(path, text);
-  }
+  };
+  const checks = manifest(layerName("validation"), "vk-interlock: checks submission, semaphores and fences", {
+    platforms: ["WINDOWS", "LINUX"],
+    instance_extensions: instanceExtensions,
+    features: { settings },
+  });
+  const emulation = manifest(layerName("emulation"), "vk-interlock: external semaphores and fences for drivers that lack them", {
+    device_extensions: emulatedExtensions.filter(({ name }) => !(windows && name.endsWith("_fd"))),
+  });
+  const children = manifest(CHILDREN_LAYER, "vk-interlock: checks the children of `vk-interlock run`", {
+    functions: { vkNegotiateLoaderLayerInterfaceVersion: "vkNegotiateInterlockChildren" },
+    enable_environment: { [CHILDREN_SWITCH]: "1" },
+    disable_environment: { DISABLE_VK_INTERLOCK: "1" },
+  });
+  write(manifestPath("validation", target), "validation", checks);
+  write(manifestPath("emulation", target), "emulation", emulation);
+  write(childrenManifestPath(target), "validation", children);
 }

@@ -41,6 +41,20 @@ export function manifestPath(layer: Layer, target: Target = host): string {
   return join(manifestFolder(layer, target), `VkLayer_interlock_${layer}.json`);
 }
 
+/** The implicit layer that brings the checks into a child with layer variables of its own. It shares their library. */
+export const CHILDREN_LAYER = "VK_LAYER_INTERLOCK_children";
+/** The variable that switches it on, when it is 1. */
+export const CHILDREN_SWITCH = "ENABLE_VK_INTERLOCK";
+
+/** Laid out as a folder of XDG_DATA_DIRS, where every Linux loader looks for implicit layers. */
+export function implicitRoot(target: Target = host): string {
+  return join(binaryFolder(target), "implicit");
+}
+
+export function childrenManifestPath(target: Target = host): string {
+  return join(implicitRoot(target), "vulkan", "implicit_layer.d", "VkLayer_interlock_children.json");
+}
+
 export function addonPath(target: Target = host): string {
   return join(binaryFolder(target), "vk-interlock.node");
 }

@@ -2,6 +2,7 @@
 #include <cstring>
 #include <string>
 
+#include "common/usher.h"
 #include "emulation/hooks.h"
 #include "emulation/lifetime.h"
 #include "emulation/state.h"
@@ -111,11 +112,31 @@ PFN_vkVoidFunction GetDeviceProcAddr(VkDevice handle, const char* name) {
   return device->extensions == 0 ? next : Choose(FindDeviceHook(name), device->extensions, next);
 }
 
+VkResult NegotiateProper(VkNegotiateLayerInterface* answer) {
+  return Negotiate(answer, GetInstanceProcAddr, GetDeviceProcAddr, GetPhysicalDeviceProcAddr);
+}
+
+// The loader gets an usher, so that the emulation works beneath the checks even where it was chained above them.
+struct PlaceEmulation {
+  template <typename Info>
+  static void Arrange(LayerChain<Info>& chain) {
+    chain.Remove(kEmulationModule);
+    // The checks will move it up from the bottom, to just beneath themselves.
+    if (chain.Has(kChecksModule)) {
+      chain.AddLast(InterfaceOf(NegotiateProper));
+    } else {
+      chain.AddFirst(InterfaceOf(NegotiateProper));
+    }
+  }
+
+  static PFN_vkVoidFunction Find(const char* name) {
+    return std::strcmp(name, kEmulationProper) == 0 ? reinterpret_cast<PFN_vkVoidFunction>(NegotiateProper) : nullptr;
+  }
+};
+
 }  // namespace
 }  // namespace interlock::emulation
 
 INTERLOCK_EXPORT VkResult vkNegotiateLoaderLayerInterfaceVersion(VkNegotiateLayerInterface* answer) {
-  namespace emulation = interlock::emulation;
-  return interlock::Negotiate(answer, emulation::GetInstanceProcAddr, emulation::GetDeviceProcAddr,
-                              emulation::GetPhysicalDeviceProcAddr);
+  return interlock::Usher<interlock::emulation::PlaceEmulation>::Negotiate(answer);
 }

@@ -1,5 +1,7 @@
 // How the loader finds the layer's commands. A command is offered only if the chain below has it, and for one that is
 // not captured the application gets the next layer's pointer, so that it costs nothing.
+#include "layer/entry.h"
+
 #include "layer/commands.h"
 #include "layer/lifetime.h"
 #include "layer/recording/hooks.h"
@@ -92,9 +94,13 @@ PFN_vkVoidFunction GetInstanceProcAddr(VkInstance handle, const char* name) {
 }
 
 }  // namespace
+
+VkResult NegotiateChecks(VkNegotiateLayerInterface* answer) {
+  return Negotiate(answer, GetInstanceProcAddr, GetDeviceProcAddr, GetPhysicalDeviceProcAddr);
+}
+
 }  // namespace interlock
 
 INTERLOCK_EXPORT VkResult vkNegotiateLoaderLayerInterfaceVersion(VkNegotiateLayerInterface* answer) {
-  return interlock::Negotiate(answer, interlock::GetInstanceProcAddr, interlock::GetDeviceProcAddr,
-                              interlock::GetPhysicalDeviceProcAddr);
+  return interlock::NegotiateChecks(answer);
 }

@@ -1,9 +1,9 @@
 #include "layer/lifetime.h"
 
 #include "layer/commands.h"
-#include "layer/emulation.h"
 #include "layer/hook.h"
 #include "layer/recording/hooks.h"
+#include "layer/neighbours.h"
 #include "layer/settings.h"
 
 namespace interlock {
@@ -63,8 +63,8 @@ void AdoptDevice(const Instance& instance, Device& device, VkDevice handle, cons
 }  // namespace
 
 VkResult CreateInstance(const VkInstanceCreateInfo* info, const VkAllocationCallbacks* allocator, VkInstance* out) {
-  VkLayerInstanceLink spare{};
-  AppendEmulation(*info, spare);
+  LayerChain<VkLayerInstanceCreateInfo> chain(info->pNext);
+  ArrangeBeneath(chain);
   const VkLayerInstanceLink* link = TakeLink<VkLayerInstanceCreateInfo>(info->pNext);
   if (link == nullptr) return VK_ERROR_INITIALIZATION_FAILED;
   auto instance = std::make_unique<Instance>();
@@ -104,8 +104,8 @@ void DestroyInstance(VkInstance handle, const VkAllocationCallbacks* allocator) 
 VkResult CreateDevice(VkPhysicalDevice physical_device, const VkDeviceCreateInfo* info,
                       const VkAllocationCallbacks* allocator, VkDevice* out) {
   const Instance* instance = StateOf(physical_device);
-  VkLayerDeviceLink spare{};
-  AppendEmulation(*info, spare);
+  LayerChain<VkLayerDeviceCreateInfo> chain(info->pNext);
+  ArrangeBeneath(chain, *info);
   const VkLayerDeviceLink* link = TakeLink<VkLayerDeviceCreateInfo>(info->pNext);
   if (instance == nullptr || link == nullptr) return VK_ERROR_INITIALIZATION_FAILED;
   const auto forward = [&] {

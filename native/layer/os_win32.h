@@ -18,6 +18,13 @@ inline std::string ModulePath(HMODULE module) {
   return TextFrom([module](wchar_t* path, DWORD size) { return GetModuleFileNameW(module, path, size); });
 }
 
+// Null for an address that is in no module.
+inline HMODULE ModuleHolding(const void* address) {
+  constexpr DWORD kFlags = GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | GET_MODULE_HANDLE_EX_FLAG_UNCHANGED_REFCOUNT;
+  HMODULE module = nullptr;
+  return GetModuleHandleExW(kFlags, static_cast<LPCWSTR>(address), &module) ? module : nullptr;
+}
+
 // STD_OUTPUT_HANDLE or STD_ERROR_HANDLE. Null if it leads nowhere, as in a GUI program.
 HANDLE StandardStream(DWORD which);
 

@@ -40,8 +40,11 @@ std::string FindNode(std::string& problem) {
   problem = "cannot find Node.js, which runs the checker. Put `node` on PATH, or set VK_INTERLOCK_NODE to its path";
   std::string registered = os::ReadFile(LayerFolder() + "/node-path.txt", 4096).value_or("");
   registered.erase(registered.find_last_not_of("\r\n") + 1);
-  const std::string node = registered.empty() ? "" : os::FindProgram(registered);
-  return node.empty() ? os::FindProgram("node") : node;
+  // An archive brings a Node.js of its own.
+  for (const std::string& candidate : {LayerFolder() + "/../../runtime/node", registered}) {
+    if (std::string node = candidate.empty() ? "" : os::FindProgram(candidate); !node.empty()) return node;
+  }
+  return os::FindProgram("node");
 }
 
 std::unique_ptr<Link> StartOwnChecker(std::string& problem) {

@@ -1,21 +1,13 @@
 #include "layer/sites.h"
 
-#include <algorithm>
-
 #include "generated/records.h"
+#include "layer/neighbours.h"
 #include "layer/session.h"
 
 namespace interlock {
 namespace {
 
 constexpr size_t kMaxFrames = 32;
-
-bool IsLoaderOrLayer(const std::string& path) {
-  const std::string name = path.substr(path.find_last_of("/\\") + 1);
-  const char* const prefixes[] = {"libvulkan.", "libvulkansc.", "vulkan-1.", "vulkansc-1.", "libVkLayer", "VkLayer"};
-  return std::any_of(std::begin(prefixes), std::end(prefixes),
-                     [&](const char* prefix) { return name.rfind(prefix, 0) == 0; });
-}
 
 }  // namespace
 

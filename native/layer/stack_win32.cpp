@@ -4,9 +4,8 @@
 namespace interlock::os {
 
 CodePlace Locate(const void* address) {
-  constexpr DWORD kFlags = GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | GET_MODULE_HANDLE_EX_FLAG_UNCHANGED_REFCOUNT;
-  HMODULE module = nullptr;
-  if (!GetModuleHandleExW(kFlags, static_cast<LPCWSTR>(address), &module)) return {};
+  HMODULE module = ModuleHolding(address);
+  if (module == nullptr) return {};
   // A module's handle is the address that it was loaded at.
   return {ModulePath(module), reinterpret_cast<uintptr_t>(address) - reinterpret_cast<uintptr_t>(module)};
 }

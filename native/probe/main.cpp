@@ -1,6 +1,6 @@
 // The Vulkan program that `vk-interlock doctor` runs. It ships prebuilt, so that a machine with no compiler has one.
 //
-//   list       describes the loader, its layers and its devices
+//   list       describes the loader, its devices and their handle types, and says whether our layer was loaded
 //   fault      submits a fence that is already signalled, and prints the findings that its debug callback gets
 //   elevated   exits with 0 if the process is elevated
 //
@@ -9,6 +9,8 @@
 #include <string_view>
 #include <vector>
 
+#include "common/module.h"
+#include "layer/os.h"
 #include "probe/system.h"
 
 namespace interlock {
@@ -34,34 +36,65 @@ bool Succeeded(const char* command, VkResult result) {
   return result == VK_SUCCESS;
 }
 
-bool CreateInstance(const std::vector<const char*>& extensions) {
-  VkInstanceCreateInfo info = {VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO};
+bool CreateInstance(const std::vector<const char*>& extensions, uint32_t version = VK_API_VERSION_1_0) {
+  VkApplicationInfo application = {VK_STRUCTURE_TYPE_APPLICATION_INFO};
+  application.apiVersion = version;
+  VkInstanceCreateInfo info = {VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO, nullptr, 0, &application};
   info.enabledExtensionCount = static_cast<uint32_t>(extensions.size());
   info.ppEnabledExtensionNames = extensions.data();
   return Succeeded("vkCreateInstance", VK(vkCreateInstance)(&info, nullptr, &instance));
+}
+
+// Prints the kind of object, the handle type's bit, and what the driver can do with it.
+void ListHandleTypes(VkPhysicalDevice device, bool has_timelines) {
+  const VkSemaphoreTypeCreateInfo timeline = {VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr,
+                                              VK_SEMAPHORE_TYPE_TIMELINE};
+  const auto semaphore = [device](const char* kind, const void* next, uint32_t bit) {
+    const VkPhysicalDeviceExternalSemaphoreInfo info = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_SEMAPHORE_INFO, next,
+                                                        static_cast<VkExternalSemaphoreHandleTypeFlagBits>(bit)};
+    VkExternalSemaphoreProperties answer = {VK_STRUCTURE_TYPE_EXTERNAL_SEMAPHORE_PROPERTIES};
+    VK(vkGetPhysicalDeviceExternalSemaphoreProperties)(device, &info, &answer);
+    std::printf("handle\t%s\t%u\t%u\n", kind, bit, answer.externalSemaphoreFeatures);
+  };
+  // The last type of both enums has this bit.
+  for (uint32_t bit = 1; bit <= VK_EXTERNAL_FENCE_HANDLE_TYPE_SCI_SYNC_FENCE_BIT_NV; bit <<= 1U) {
+    semaphore("binary", nullptr, bit);
+    if (has_timelines) semaphore("timeline", &timeline, bit);
+    const VkPhysicalDeviceExternalFenceInfo info = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_FENCE_INFO, nullptr,
+                                                    static_cast<VkExternalFenceHandleTypeFlagBits>(bit)};
+    VkExternalFenceProperties answer = {VK_STRUCTURE_TYPE_EXTERNAL_FENCE_PROPERTIES};
+    VK(vkGetPhysicalDeviceExternalFenceProperties)(device, &info, &answer);
+    std::printf("handle\tfence\t%u\t%u\n", bit, answer.externalFenceFeatures);
+  }
 }
 
 void List() {
   uint32_t version = VK_API_VERSION_1_0;
   if (const auto enumerate_version = VK(vkEnumerateInstanceVersion)) enumerate_version(&version);
   std::printf("loader\t%u\n", version);
-  for (const auto& layer : Enumerate<VkLayerProperties>(VK(vkEnumerateInstanceLayerProperties))) {
-    std::printf("layer\t%s\n", layer.layerName);
-  }
-  if (!CreateInstance({})) return;
+  if (!CreateInstance({}, version)) return;
+  if (HasLoaded(kChecksModule)) std::puts("checked");
   for (VkPhysicalDevice device : Enumerate<VkPhysicalDevice>(VK(vkEnumeratePhysicalDevices), instance)) {
     VkPhysicalDeviceProperties properties = {};
     VK(vkGetPhysicalDeviceProperties)(device, &properties);
     std::printf("device\t%s\t%u", properties.deviceName, properties.apiVersion);
     const auto extensions = Enumerate<VkExtensionProperties>(VK(vkEnumerateDeviceExtensionProperties), device, nullptr);
-    for (const auto& extension : extensions) std::printf("\t%s", extension.extensionName);
+    bool has_timelines = false;
+    for (const auto& extension : extensions) {
+      std::printf("\t%s", extension.extensionName);
+      has_timelines |= std::string_view(extension.extensionName) == "VK_KHR_timeline_semaphore";
+    }
     std::printf("\n");
+    constexpr uint32_t kVersion11 = VK_API_VERSION_1_0 | 1U << 12U;
+    if (version >= kVersion11 && properties.apiVersion >= kVersion11) ListHandleTypes(device, has_timelines);
   }
 }
 
-// Skips the call, so that a working layer keeps the fault from the driver.
+// Skips the call, so that a working layer keeps the fault from the driver. The Khronos layer reports the same fault,
+// and must neither stand in for ours nor keep the call from it.
 VkBool32 PrintFinding(VkDebugUtilsMessageSeverityFlagBitsEXT /*severity*/, VkDebugUtilsMessageTypeFlagsEXT /*types*/,
                       const VkDebugUtilsMessengerCallbackDataEXT* data, void* /*user_data*/) {
+  if (!IsInModule(INTERLOCK_RETURN_ADDRESS(), kChecksModule)) return VK_FALSE;
   if (data->pMessageIdName != nullptr) std::printf("finding\t%s\n", data->pMessageIdName);
   return VK_TRUE;
 }

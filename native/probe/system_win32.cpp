@@ -1,5 +1,7 @@
 #include <windows.h>
 
+#include <string>
+
 #include "probe/system.h"
 
 namespace interlock {
@@ -10,6 +12,8 @@ PFN_vkGetInstanceProcAddr OpenVulkan() {
   return reinterpret_cast<PFN_vkGetInstanceProcAddr>(
       reinterpret_cast<void*>(GetProcAddress(library, "vkGetInstanceProcAddr")));
 }
+
+bool HasLoaded(std::string_view name) { return GetModuleHandleA(std::string(name).c_str()) != nullptr; }
 
 // The loader goes by the token's integrity level, which is the last part of its label's SID.
 bool IsElevated() {

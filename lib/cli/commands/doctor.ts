@@ -3,25 +3,26 @@ import { existsSync } from "node:fs";
 import { run } from "../../api/run.ts";
 import { requireBinaries } from "../../install/binaries.ts";
 import { checkedEnvironment, layerVariables } from "../../install/environment.ts";
-import { binaryFolder, layerName, libraryPath, packageVersion, probePath } from "../../install/paths.ts";
-import { registeredLibrary } from "../../install/registration.ts";
+import { binaryFolder, layerName, packageVersion, probePath } from "../../install/paths.ts";
+import { isThisCopy, registeredLibrary } from "../../install/registration.ts";
 import { printable } from "../../report/printable.ts";
 import { EXIT_UNCHECKED } from "../../session/exit-status.ts";
 import { writeLine } from "../../session/log.ts";
 import { asUsageError } from "../../session/options.ts";
 import { elevationProblem } from "../elevation.ts";
-import { type Device, probe } from "../probe.ts";
+import { handleTypeTable } from "../handle-types.ts";
+import { whyHidden } from "../hidden-layer.ts";
+import { type Device, plainEnvironment, probe } from "../probe.ts";
 
 const KNOWN_FAULT = "VUID-vkQueueSubmit-fence-00063";
 
+/** Those that the table of handle types does not cover. */
 const EXTENSIONS = [
   "VK_KHR_timeline_semaphore",
-  "VK_KHR_external_semaphore_fd",
-  "VK_KHR_external_semaphore_win32",
-  "VK_KHR_external_fence_fd",
-  "VK_KHR_external_fence_win32",
+  "VK_KHR_external_memory_fd",
+  "VK_KHR_external_memory_win32",
   "VK_KHR_win32_keyed_mutex",
-  "VK_NV_external_sci_sync",
+  "VK_NV_external_memory_sci_buf",
   "VK_NV_external_sci_sync2",
 ];
 
@@ -33,19 +34,14 @@ function must(problem: string | undefined): void {
   if (problem !== undefined) throw new Error(problem);
 }
 
-/** The user's own settings could mute the known fault, or have their reports replaced by ours. */
-function plainEnvironment(): NodeJS.ProcessEnv {
-  const settings = /^VK_(INTERLOCK_(?!NODE$)|LAYER_(?!PATH$)|INSTANCE_LAYERS$)/i;
-  const kept = Object.entries(process.env).filter(([name]) => !settings.test(name));
-  return { ...Object.fromEntries(kept), VK_INTERLOCK_LOG_FILENAME: "stderr" };
-}
-
-function describeDevice({ name, version, extensions }: Device, emulated: Device | undefined): void {
+function describeDevice(device: Device, emulated: Device | undefined): void {
+  const { name, version, extensions } = device;
   print("ok", `Device ${name}, Vulkan ${version}`);
   for (const extension of EXTENSIONS) {
     const fallback = emulated?.extensions.includes(extension) ? "with --emulate" : "no";
     print("", `  ${extension.padEnd(33)} ${extensions.includes(extension) ? "yes" : fallback}`);
   }
+  for (const line of handleTypeTable(device, emulated)) print("", `  ${line}`);
 }
 
 function findVulkan(env: NodeJS.ProcessEnv): void {
@@ -56,29 +52,27 @@ function findVulkan(env: NodeJS.ProcessEnv): void {
   const layered = probe("list", { ...env, ...variables, VK_INSTANCE_LAYERS: layerName("emulation") });
   for (const [index, device] of plain.devices.entries()) describeDevice(device, layered.devices[index]);
   must(elevationProblem());
-  if (!layered.layers.includes(layerName("validation"))) {
-    must("The loader does not find the layer. Loaders before 1.3.207 need `vk-interlock register`.");
-  }
+  must(whyHidden(env));
   print("ok", `The loader finds ${layerName("validation")}`);
 }
 
-function whyMissed(env: NodeJS.ProcessEnv, stderr: string): string {
-  if (env.VK_LOADER_LAYERS_DISABLE) return "VK_LOADER_LAYERS_DISABLE is set. Unset it.";
+function whyMissed(stderr: string): string {
   return stderr.trim() || "Check that no vk_layer_settings.txt mutes it. VK_LOADER_DEBUG=layer shows what is loaded.";
 }
 
 async function catchUnderRun(env: NodeJS.ProcessEnv): Promise<void> {
-  const { findings, stderr, signal } = await run(probePath(), ["fault"], { env });
-  if (signal !== null) must(`${signal} ended a small program under the layer. Try another driver, or report it.`);
+  const { findings, stderr, signal, crash } = await run(probePath(), ["fault"], { env });
+  const fatal = signal ?? crash;
+  if (fatal) must(`A small program crashed under the layer, with ${fatal}. Try another driver, or report it.`);
   if (!findings.some(({ id }) => id === KNOWN_FAULT)) {
-    must(`\`run\` missed a known fault (${KNOWN_FAULT}). ${whyMissed(env, stderr)}`);
+    must(`\`run\` missed a known fault (${KNOWN_FAULT}). ${whyMissed(stderr)}`);
   }
   print("ok", `\`run\` catches a known fault (${KNOWN_FAULT})`);
 }
 
 function catchAlone(how: string, env: NodeJS.ProcessEnv): void {
   const { findings, problem, stderr } = probe("fault", env);
-  if (!findings.includes(KNOWN_FAULT)) must(`The layer missed the fault ${how}. ${problem ?? whyMissed(env, stderr)}`);
+  if (!findings.includes(KNOWN_FAULT)) must(`The layer missed the fault ${how}. ${problem ?? whyMissed(stderr)}`);
   print("ok", `The layer starts its own checker, and catches it ${how}`);
 }
 
@@ -89,7 +83,7 @@ function checkRegistration(env: NodeJS.ProcessEnv): void {
     print("note", `The layer is not registered, which only VK_INSTANCE_LAYERS alone needs. ${remedy}`);
   } else if (!existsSync(library)) {
     must(`The registered layer has gone: ${library}. ${remedy}`);
-  } else if (library !== libraryPath("validation")) {
+  } else if (!isThisCopy(library)) {
     print("note", `Another copy is registered: ${library}. ${remedy}`);
   } else if (env.VK_LAYER_PATH !== undefined) {
     print("note", "VK_LAYER_PATH is set, which hides registered layers. Unset it, or use `run` or `env`.");

@@ -1,12 +1,22 @@
 import type { ChildProcess } from "node:child_process";
 import type { Checker } from "../../api/checker.ts";
 import { run } from "../../api/run.ts";
+import { startFailureOf } from "../../common/crash.ts";
 import { UsageError } from "../../common/usage-error.ts";
+import { findProgram, is32Bit } from "../../install/programs.ts";
 import { say } from "../../session/log.ts";
 import type { CheckOptions } from "../../session/options.ts";
 import { elevationProblem } from "../elevation.ts";
-import { probe } from "../probe.ts";
+import { whyHidden } from "../hidden-layer.ts";
+import { plainEnvironment, probe } from "../probe.ts";
 import { relaySignals } from "../signals.ts";
+
+function whyUnchecked(command: string): string | undefined {
+  const file = findProgram(command, process.env);
+  if (file !== undefined && is32Bit(file)) return `${command} is a 32-bit program, and only 64-bit programs can be checked.`;
+  const env = plainEnvironment();
+  return probe("list", env).problem ?? whyHidden(env);
+}
 
 export async function runCommand([command, ...args]: string[], options: CheckOptions): Promise<number> {
   if (!command) throw new UsageError("There is no command to run. Give it last: vk-interlock run -- ./app");
@@ -36,8 +46,11 @@ export async function runCommand([command, ...args]: string[], options: CheckOpt
   }).finally(endRelay);
 
   if (result.signal !== null) say(`${command} was ended by ${result.signal}.`);
-  if (result.processes.length === 0 && !elevation) {
-    const problem = probe("list").problem;
+  if (result.crash !== undefined) say(`${command} crashed with ${result.crash}.`);
+  const startFailure = startFailureOf(result.status);
+  if (startFailure !== undefined) say(`Windows could not start ${command}: ${startFailure}.`);
+  else if (result.processes.length === 0 && !elevation) {
+    const problem = whyUnchecked(command);
     if (problem) say(problem);
   }
   return result.exitCode;

@@ -74,7 +74,7 @@ describe("doctor", () => {
     const env = { VK_INTERLOCK_JSON: "report.json", VK_INTERLOCK_MESSAGE_ID_FILTER: "VUID-vkQueueSubmit-fence-00063" };
     const { status, stdout } = await box.cli(["doctor"], { env });
     expect(stdout).toMatch(/^ok +Device SwiftShader/m);
-    expect(stdout).toMatch(/VK_KHR_external_semaphore_fd +yes\n +VK_KHR_external_semaphore_win32 +with --emulate/);
+    expect(stdout).toMatch(/VK_KHR_timeline_semaphore +yes\n.*OPAQUE_WIN32 +with --emulate/s);
     expect(stdout).toMatch(/^ok +`run` catches a known fault.*\nok +The layer starts its own checker/m);
     expect(status).toBe(0);
     expect(box.files()).toEqual([]);

@@ -17,6 +17,7 @@ import {
   runArguments,
   stackEnvironment,
 } from "../../support/index.ts";
+import { installOverlay } from "../../support/run/overlay.ts";
 
 const root = realpathSync(mkdtempSync(join(tmpdir(), "sites ")));
 afterAll(() => rmSync(root, { recursive: true, force: true }));
@@ -84,6 +85,12 @@ describe.concurrent("a finding names its function, file and line", () => {
   test("with the Khronos layer above ours", async ({ expect }) => {
     const env = { VK_KHRONOS_VALIDATION_DEBUG_ACTION: "VK_DBG_LAYER_ACTION_IGNORE" };
     expect(sitesOf(await findingsOf(built("sites-debug"), { khronos: true, env }, true))).toMatchObject(SITES);
+  });
+
+  test("with an overlay above ours, whose file has a name of its own", async ({ expect }) => {
+    installOverlay(root, built("liboverlay.so"));
+    const findings = await findingsOf(built("sites-debug"), { env: { XDG_DATA_HOME: root } });
+    expect(sitesOf(findings)).toMatchObject(SITES);
   });
 
   test("in the report, if the symbolizer was too slow for the running program", async ({ expect }) => {

@@ -12,6 +12,10 @@ target_include_directories(vk-script-core PUBLIC script)
 add_executable(vk-script script/loader_${INTERLOCK_OS}.cpp)
 target_link_libraries(vk-script PRIVATE vk-script-core)
 
+if(NOT MSVC)
+  add_library(overlay MODULE overlay.cpp)
+endif()
+
 if(NOT WIN32)
   add_subdirectory(sites)
   add_executable(without-kcmp without_kcmp.cpp)

@@ -1,0 +1,26 @@
+/** Starts a program. On Windows that may be a batch file, as `npm` and `npx` are. */
+import { type ChildProcess, type SpawnOptions, spawn } from "node:child_process";
+import { lazyLibrary } from "../common/lazy.ts";
+import { findProgram } from "../install/programs.ts";
+
+const crossSpawn = lazyLibrary<(file: string, args: readonly string[], options: SpawnOptions) => ChildProcess>("cross-spawn");
+
+/**
+ * A batch file has cmd.exe read its arguments a second time, when the escapes are gone. A quote in one then exposes the
+ * operators in it and in those after it, and a line break ends the command.
+ */
+function refuseUnsafe(args: readonly string[]): void {
+  const quoted = args.findIndex((word) => word.includes('"'));
+  const unsafe = args.find((word, i) => /[\r\n]/.test(word) || (quoted >= 0 && i >= quoted && /[&|<>^]/.test(word)));
+  if (unsafe === undefined) return;
+  throw new Error(
+    `it is a batch file, and cmd.exe would take part of ${JSON.stringify(unsafe)} for a command. Run the program behind it directly.`,
+  );
+}
+
+export function startProgram(command: string, args: readonly string[], options: SpawnOptions & { cwd?: string }): ChildProcess {
+  const file = process.platform === "win32" ? findProgram(command, options.env ?? process.env, options.cwd) : undefined;
+  if (file === undefined || !/\.(bat|cmd)$/i.test(file)) return spawn(command, args, options);
+  refuseUnsafe(args);
+  return crossSpawn()(file, args, options);
+}
