@@ -1,4 +1,5 @@
 /** Finds out why a loader that works does not load the layer. */
+import { normalize } from "node:path";
 import { checkedEnvironment } from "../install/environment.ts";
 import { layerName, manifestPath } from "../install/paths.ts";
 import { probe } from "./probe.ts";
@@ -20,7 +21,7 @@ export function whyHidden(base: NodeJS.ProcessEnv): string | undefined {
   const file = SETTINGS_FILE.exec(stderr)?.[0];
   if (file !== undefined) {
     return (
-      `The loader's settings file ${file} hides the layer. Vulkan Configurator writes that file: close it, or allow ` +
+      `The loader's settings file ${normalize(file)} hides the layer. Vulkan Configurator writes that file: close it, or allow ` +
       `${LAYER} there (its manifest is ${manifestPath("validation")}).`
     );
   }

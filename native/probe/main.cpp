@@ -5,6 +5,7 @@
 //   elevated   exits with 0 if the process is elevated
 //
 // Each line of output is a keyword and its values, separated by tabs. lib/cli/probe.ts reads them.
+#include <algorithm>
 #include <cstdio>
 #include <string_view>
 #include <vector>
@@ -18,6 +19,9 @@ namespace {
 
 PFN_vkGetInstanceProcAddr get_proc_addr = nullptr;
 VkInstance instance = VK_NULL_HANDLE;
+
+// The first version that can be asked about handle types.
+constexpr uint32_t kVersion11 = VK_API_VERSION_1_0 | 1U << 12U;
 
 #define VK(name) INTERLOCK_COMMAND(get_proc_addr, instance, name)
 
@@ -72,7 +76,7 @@ void List() {
   uint32_t version = VK_API_VERSION_1_0;
   if (const auto enumerate_version = VK(vkEnumerateInstanceVersion)) enumerate_version(&version);
   std::printf("loader\t%u\n", version);
-  if (!CreateInstance({}, version)) return;
+  if (!CreateInstance({}, std::min(version, kVersion11))) return;
   if (HasLoaded(kChecksModule)) std::puts("checked");
   for (VkPhysicalDevice device : Enumerate<VkPhysicalDevice>(VK(vkEnumeratePhysicalDevices), instance)) {
     VkPhysicalDeviceProperties properties = {};
@@ -85,7 +89,6 @@ void List() {
       has_timelines |= std::string_view(extension.extensionName) == "VK_KHR_timeline_semaphore";
     }
     std::printf("\n");
-    constexpr uint32_t kVersion11 = VK_API_VERSION_1_0 | 1U << 12U;
     if (version >= kVersion11 && properties.apiVersion >= kVersion11) ListHandleTypes(device, has_timelines);
   }
 }

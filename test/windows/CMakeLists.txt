@@ -7,5 +7,7 @@ set_target_properties(vulkan-1 PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY "${
 
 add_executable(supervise apps/supervise.cpp)
 
+add_executable(plain-user-probe apps/plain_user_probe.cpp ../../native/probe/main.cpp ../../native/common/module_win32.cpp)
+
 add_executable(d3d12-interop-double apps/producer_double.cpp)
 target_link_libraries(d3d12-interop-double PRIVATE d3d12-interop-vulkan)

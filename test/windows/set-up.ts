@@ -44,6 +44,9 @@ export default async function setUp(): Promise<() => void> {
     quietly("wineserver", "-p120");
     // Node.js refuses the version of Windows that Wine 8 claims by default.
     quietly("winecfg", "-v", "win10");
+    // A program that crashes then ends at once with the exception's code, as on Windows, and opens no debugger.
+    const debuggerKey = "HKLM\\Software\\Microsoft\\Windows NT\\CurrentVersion\\AeDebug";
+    quietly("wine", "reg", "add", debuggerKey, "/v", "Debugger", "/d", "none", "/f");
     const system = join(prefix, "drive_c", "windows", "system32");
     copyFileSync(join(windowsBuildFolder, "loader", "vulkan-1.dll"), join(system, "vulkan-1.dll"));
     process.env.WINEDLLOVERRIDES += ";vulkan-1=n";

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, relative } from "node:path";
 import { onTestFinished } from "vitest";
-import { layerName, manifestFolder, packageRoot } from "../../lib/install/paths.ts";
+import { layerName, manifestPath, packageRoot } from "../../lib/install/paths.ts";
 import { windowsBuildFolder } from "../../scripts/build/native.ts";
 import {
   commandPath,
@@ -73,7 +73,7 @@ export function execute(command: readonly string[], variables?: Variables, folde
 function layerVariables({ emulate, mode }: RunOptions): Variables {
   const layers = emulate ? (["validation", "emulation"] as const) : (["validation"] as const);
   return {
-    VK_ADD_LAYER_PATH: layers.map((layer) => windowsPath(manifestFolder(layer, WINDOWS))).join(";"),
+    VK_ADD_LAYER_PATH: layers.map((layer) => windowsPath(manifestPath(layer, WINDOWS))).join(";"),
     VK_INSTANCE_LAYERS: layers.map(layerName).join(";"),
     VK_INTERLOCK_NODE: windowsPath(NODE_EXE),
     VK_INTERLOCK_JSON: REPORT,

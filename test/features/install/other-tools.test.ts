@@ -32,18 +32,20 @@ const implicit = (name: string, path: string): Entry => ({ name, path, control: 
 
 /** Uses the emulation's Win32 and SciSync commands, and makes one mistake. */
 const shares: Body = (p) => {
-  const d = p.device(SCI_SYNC);
-  d.semaphores.importSciSyncObj(d.timeline(), newSciSyncObj(d, TIMELINE));
+  newSciSyncObj(p.device(SCI_SYNC), TIMELINE);
   faultyImport(p);
 };
 
 test.for(["system", "current"] as const)("on the %s loader, the emulation lies above the Khronos layer", async (loader) => {
   const box = new Sandbox({ loader, khronos: true });
-  const demo = await box.cli(["run", "--emulate", "--", built("interop-demo"), "mended"]);
-  expect(demo.status, demo.stderr).toBe(0);
   const { stderr } = await box.cli(["run", "--emulate", "--", ...box.program(shares)]);
   expect(errorsIn(stderr), stderr).toEqual([WRONG_TYPE]);
   expect(stderr).not.toMatch(/was ended by|Khronos layer is above/);
+});
+
+test("the demo runs beside the Khronos layer", async () => {
+  const { status, stderr } = await new Sandbox({ khronos: true }).cli(["run", "--emulate", "--", built("interop-demo"), "mended"]);
+  expect(status, stderr).toBe(0);
 });
 
 describe("a loader settings file", () => {
@@ -92,7 +94,7 @@ describe("a loader settings file", () => {
   test("that puts the Khronos layer above the emulation is explained, and `doctor` still passes", async () => {
     const box = new Sandbox({ loader: "current", khronos: true });
     configure(box.home, [khronos(box)]);
-    const { stderr } = await box.cli(["run", "--emulate", "--", built("interop-demo"), "mended"]);
+    const { stderr } = await box.cli(["run", "--emulate", "--", ...box.program(shares)]);
     expect(stderr).toContain("the Khronos layer is above the emulation");
     const { status, stdout } = await box.cli(["doctor"]);
     expect(status, stdout).toBe(0);

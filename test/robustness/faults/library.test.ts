@@ -18,7 +18,7 @@ test.for(["validation", "emulation"] as const)(
   (layer) => {
     const symbols = (which: string) => read("nm", "-Dj", which, libraryPath(layer)).trim().split("\n");
     expect(symbols("--defined-only")).toEqual([
-      ...(layer === "validation" ? ["interlock_get_api"] : []),
+      ...(layer === "validation" ? ["interlock_get_api", "vkNegotiateInterlockChildren"] : []),
       "vkNegotiateLoaderLayerInterfaceVersion",
     ]);
     expect(symbols("--undefined-only").filter((name) => /^(vk|napi_|uv_|sigaction|signal@)/.test(name))).toEqual([]);

@@ -1,6 +1,6 @@
 /** The drivers, loaders and the Khronos layer that tests run on. To ask for one is to need it: ../needs/need.ts. */
-import { existsSync, mkdirSync, writeFileSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { existsSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
 import { packageRoot } from "../../../lib/install/paths.ts";
 import { need, needLinux } from "../needs/need.ts";
 import { findInChromium, findLavapipe } from "../needs/parts.ts";
@@ -79,6 +79,14 @@ function khronosVariables(folder: string): Record<string, string> {
   return { VK_LAYER_PATH: layers, VK_INSTANCE_LAYERS: KHRONOS_LAYER };
 }
 
+/** The link lets programs other than vk-script find it, without the rest of Chromium's libraries. */
+function currentLoaderVariables(folder: string): Record<string, string> {
+  const link = join(folder, "loader", "libvulkan.so.1");
+  mkdirSync(dirname(link), { recursive: true });
+  if (!existsSync(link)) symlinkSync(needLibrary("loader"), link);
+  return { VK_SCRIPT_LOADER: needLibrary("loader"), LD_LIBRARY_PATH: dirname(link) };
+}
+
 /** An environment for any Vulkan program, with `stack` and none of the user's own. Manifests go into `folder`. */
 export function stackEnvironment(folder: string, stack: Stack = {}): NodeJS.ProcessEnv {
   const manifests = [stack.driver ?? preferably("lavapipe"), stack.secondDriver ?? []].flat().map((driver) =>
@@ -93,7 +101,7 @@ export function stackEnvironment(folder: string, stack: Stack = {}): NodeJS.Proc
     // Turns off Mesa's implicit device-selection layer.
     NODEVICE_SELECT: "1",
     MESA_SHADER_CACHE_DISABLE: "true",
-    ...(stack.loader === "current" && { VK_SCRIPT_LOADER: needLibrary("loader") }),
+    ...(stack.loader === "current" && currentLoaderVariables(folder)),
     ...(stack.khronos && khronosVariables(folder)),
   };
 }

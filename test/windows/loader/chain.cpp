@@ -1,7 +1,9 @@
-// The top of the chain. All instances of a process have the same layers: those that VK_INSTANCE_LAYERS names.
+// The top of the chain.
 #include <algorithm>
 #include <map>
 #include <mutex>
+#include <optional>
+#include <set>
 #include <string_view>
 
 #include "loader.h"
@@ -27,23 +29,46 @@ Chain ChainOf(VkInstance instance) {
   return chains.at(instance);
 }
 
-// Like the Khronos loader, it passes over a layer that it cannot find or load.
-Chain LoadChain() {
-  Chain chain;
+std::optional<Link> Load(const Manifest& manifest) {
+  constexpr DWORD kSearch = LOAD_LIBRARY_SEARCH_DEFAULT_DIRS | LOAD_LIBRARY_SEARCH_DLL_LOAD_DIR;
+  HMODULE library = LoadLibraryW(manifest.library.c_str());
+  if (library == nullptr) library = LoadLibraryExW(manifest.library.c_str(), nullptr, kSearch);
+  if (library == nullptr) return std::nullopt;
+  VkNegotiateLayerInterface answer{LAYER_NEGOTIATE_INTERFACE_STRUCT, nullptr, kLayerInterfaceVersion};
+  const auto negotiate = reinterpret_cast<VkResult (*)(VkNegotiateLayerInterface*)>(
+      reinterpret_cast<void*>(GetProcAddress(library, manifest.negotiation.c_str())));
+  if (negotiate == nullptr || negotiate(&answer) != VK_SUCCESS) return std::nullopt;
+  return Link{library, answer.pfnGetInstanceProcAddr, answer.pfnGetDeviceProcAddr, answer.pfnGetPhysicalDeviceProcAddr};
+}
+
+// Implicit layers come first, then those of VK_INSTANCE_LAYERS, then the application's. Of two with one name, the first
+// counts. A layer that cannot be found or loaded is passed over, unless the application asked for it.
+std::optional<Chain> LoadChain(const VkInstanceCreateInfo& info) {
   const std::vector<Manifest> manifests = FindManifests();
-  for (const std::wstring& name : ListIn(L"VK_INSTANCE_LAYERS")) {
-    const auto manifest = std::find_if(manifests.begin(), manifests.end(),
-                                       [&name](const Manifest& each) { return each.name == Narrow(name); });
-    HMODULE library = manifest != manifests.end() ? LoadLibraryW(manifest->library.c_str()) : nullptr;
-    if (library == nullptr) continue;
-    VkNegotiateLayerInterface answer{LAYER_NEGOTIATE_INTERFACE_STRUCT, nullptr, kLayerInterfaceVersion};
-    auto* negotiate = FindFunction<VkResult(VkNegotiateLayerInterface*)>(manifest->library.c_str(),
-                                                                         "vkNegotiateLoaderLayerInterfaceVersion");
-    if (negotiate == nullptr || negotiate(&answer) != VK_SUCCESS) continue;
-    chain.push_back(
-        {library, answer.pfnGetInstanceProcAddr, answer.pfnGetDeviceProcAddr, answer.pfnGetPhysicalDeviceProcAddr});
+  Chain chain;
+  std::set<std::string> loaded;
+  const auto add = [&](const std::string& name) {
+    const auto manifest =
+        std::find_if(manifests.begin(), manifests.end(), [&name](const Manifest& each) { return each.name == name; });
+    if (manifest == manifests.end() || loaded.count(name) != 0) return;
+    if (const auto link = Load(*manifest)) {
+      chain.push_back(*link);
+      loaded.insert(name);
+    }
+  };
+  for (const Manifest& manifest : manifests) {
+    if (manifest.enabled) add(manifest.name);
+  }
+  for (const std::string& name : ListIn("VK_INSTANCE_LAYERS")) add(name);
+  for (uint32_t i = 0; i < info.enabledLayerCount; ++i) {
+    add(info.ppEnabledLayerNames[i]);
+    if (loaded.count(info.ppEnabledLayerNames[i]) == 0) return std::nullopt;
   }
   chain.push_back({nullptr, DriverInstanceProcAddr, DriverDeviceProcAddr, nullptr});
+  // A layer with no physical-device lookup is stepped over.
+  for (size_t i = chain.size() - 1; i-- > 0;) {
+    if (chain[i].physical_device_lookup == nullptr) chain[i].physical_device_lookup = chain[i + 1].physical_device_lookup;
+  }
   return chain;
 }
 
@@ -63,7 +88,9 @@ VkResult CreateThrough(const Chain& chain, Info info, Describe describe, Create 
 }
 
 VkResult CreateInstance(const VkInstanceCreateInfo* info, const VkAllocationCallbacks* allocator, VkInstance* out) {
-  Chain chain = LoadChain();
+  std::optional<Chain> loaded = LoadChain(*info);
+  if (!loaded) return VK_ERROR_LAYER_NOT_PRESENT;
+  Chain& chain = *loaded;
   const VkResult result = CreateThrough<VkLayerInstanceCreateInfo>(
       chain, *info,
       [](const Link& link) {
