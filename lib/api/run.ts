@@ -96,5 +96,13 @@ export async function run(command: string, args: readonly string[] = [], options
   await Promise.race([closed, setTimeout(DRAIN_MILLISECONDS, undefined, { ref: false })]);
   const crash = crashOf(status);
   const own = status ?? 128 + (signal === null ? 0 : constants.signals[signal]);
-  return { ...result, exitCode: result.exitCode || own, status, signal, ...(crash && { crash }), stdout: stdout(), stderr: stderr() };
+  return {
+    ...result,
+    exitCode: result.exitCode || own,
+    status,
+    signal,
+    ...(crash && { crash }),
+    stdout: stdout(),
+    stderr: stderr(),
+  };
 }

@@ -3,7 +3,8 @@ import { type ChildProcess, type SpawnOptions, spawn } from "node:child_process"
 import { lazyLibrary } from "../common/lazy.ts";
 import { findProgram } from "../install/programs.ts";
 
-const crossSpawn = lazyLibrary<(file: string, args: readonly string[], options: SpawnOptions) => ChildProcess>("cross-spawn");
+const crossSpawn =
+  lazyLibrary<(file: string, args: readonly string[], options: SpawnOptions) => ChildProcess>("cross-spawn");
 
 /**
  * A batch file has cmd.exe read its arguments a second time, when the escapes are gone. A quote in one then exposes the
@@ -18,7 +19,11 @@ function refuseUnsafe(args: readonly string[]): void {
   );
 }
 
-export function startProgram(command: string, args: readonly string[], options: SpawnOptions & { cwd?: string }): ChildProcess {
+export function startProgram(
+  command: string,
+  args: readonly string[],
+  options: SpawnOptions & { cwd?: string },
+): ChildProcess {
   const file = process.platform === "win32" ? findProgram(command, options.env ?? process.env, options.cwd) : undefined;
   if (file === undefined || !/\.(bat|cmd)$/i.test(file)) return spawn(command, args, options);
   refuseUnsafe(args);

@@ -36,5 +36,10 @@ export function handleTypeTable(device: Device, emulated: Device | undefined): s
     }),
   ]);
   const lines = [["handle type", ...Object.values(HEADINGS)], ...rows];
-  return lines.map((cells) => cells.map((cell) => cell.padEnd(COLUMN)).join("").trimEnd());
+  return lines.map((cells) =>
+    cells
+      .map((cell) => cell.padEnd(COLUMN))
+      .join("")
+      .trimEnd(),
+  );
 }

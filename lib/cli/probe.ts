@@ -68,8 +68,10 @@ export function probe(job: "list" | "fault", env: NodeJS.ProcessEnv = process.en
   const [loader] = all("loader");
   const devices: Device[] = [];
   for (const [keyword, first = "", second, ...rest] of rows) {
-    if (keyword === "device") devices.push({ name: first, version: versionText(second), extensions: rest, handleTypes: [] });
-    if (keyword === "handle") devices.at(-1)?.handleTypes.push({ kind: first as Kind, bit: Number(second), features: Number(rest[0]) });
+    if (keyword === "device")
+      devices.push({ name: first, version: versionText(second), extensions: rest, handleTypes: [] });
+    if (keyword === "handle")
+      devices.at(-1)?.handleTypes.push({ kind: first as Kind, bit: Number(second), features: Number(rest[0]) });
   }
 
   function problem(): string | undefined {

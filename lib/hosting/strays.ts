@@ -47,7 +47,10 @@ export class Strays {
 
   private descendants(command: number): number[] {
     const earlier = this.descends;
-    const now = new Map([[0, false], [command, command !== 0]]);
+    const now = new Map([
+      [0, false],
+      [command, command !== 0],
+    ]);
     const descends = (pid: number): boolean => {
       const answer = now.get(pid) ?? earlier.get(pid) ?? descends(parentOf(pid));
       now.set(pid, answer);
@@ -67,7 +70,10 @@ export class Strays {
       if (obstacle === undefined) return;
       const mapped = readFileSync(`/proc/${pid}/maps`, "latin1");
       if (!LOADER.test(mapped) || !DRIVER.test(mapped)) return;
-      this.found.set(pid, `Process ${pid} (${readlinkSync(`/proc/${pid}/exe`)}) used Vulkan and was not checked: ${obstacle}`);
+      this.found.set(
+        pid,
+        `Process ${pid} (${readlinkSync(`/proc/${pid}/exe`)}) used Vulkan and was not checked: ${obstacle}`,
+      );
     } catch {
       // It has ended, or belongs to another user.
     }

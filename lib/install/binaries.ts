@@ -4,7 +4,17 @@ import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
-import { addonPath, binaryFolder, childrenManifestPath, host, layers, libraryPath, manifestPath, packageRoot, probePath } from "./paths.ts";
+import {
+  addonPath,
+  binaryFolder,
+  childrenManifestPath,
+  host,
+  layers,
+  libraryPath,
+  manifestPath,
+  packageRoot,
+  probePath,
+} from "./paths.ts";
 
 const TOOLS = "CMake 3.20 or later and a C++17 compiler (on Debian: apt-get install cmake make g++)";
 

@@ -1,6 +1,15 @@
 /** The variables that make the loader put our layers into a program. */
 import { delimiter } from "node:path";
-import { CHILDREN_SWITCH, childrenManifestPath, implicitRoot, type Layer, layerName, libraryPath, manifestFolder, manifestPath } from "./paths.ts";
+import {
+  CHILDREN_SWITCH,
+  childrenManifestPath,
+  implicitRoot,
+  type Layer,
+  layerName,
+  libraryPath,
+  manifestFolder,
+  manifestPath,
+} from "./paths.ts";
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -48,7 +57,8 @@ export function layerVariables(options: LayerOptions = {}, base: Environment = p
     // It comes last, so that the checks stay beneath overlays and other implicit layers, as they are without it.
     if (!windows) surround("XDG_DATA_DIRS", [], [implicitRoot()], DEFAULT_DATA_FOLDERS);
     // Loaders know these two from 1.3.296 on. The first hides every other place.
-    if (base[keyOf(base, "VK_IMPLICIT_LAYER_PATH")] !== undefined) surround("VK_IMPLICIT_LAYER_PATH", [], [childrenManifestPath()]);
+    if (base[keyOf(base, "VK_IMPLICIT_LAYER_PATH")] !== undefined)
+      surround("VK_IMPLICIT_LAYER_PATH", [], [childrenManifestPath()]);
     else if (windows) surround("VK_ADD_IMPLICIT_LAYER_PATH", [], [childrenManifestPath()]);
   }
   if (options.channel !== undefined) variables.VK_INTERLOCK_CHANNEL = options.channel;

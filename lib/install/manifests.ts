@@ -6,7 +6,16 @@
  */
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, relative } from "node:path";
-import { CHILDREN_LAYER, CHILDREN_SWITCH, childrenManifestPath, type Layer, layerName, libraryPath, manifestPath, type Target } from "./paths.ts";
+import {
+  CHILDREN_LAYER,
+  CHILDREN_SWITCH,
+  childrenManifestPath,
+  type Layer,
+  layerName,
+  libraryPath,
+  manifestPath,
+  type Target,
+} from "./paths.ts";
 
 export interface Manifest {
   file_format_version: string;
@@ -51,7 +60,10 @@ export function writeManifests(target: Target, settings: unknown): void {
   const windows = target.platform === "win32";
   const write = (path: string, layer: Layer, content: Manifest): void => {
     // The loader takes a path with none of its platform's own separators for a bare name.
-    content.layer.library_path = relative(dirname(path), libraryPath(layer, target)).replace(/[\\/]/g, windows ? "\\" : "/");
+    content.layer.library_path = relative(dirname(path), libraryPath(layer, target)).replace(
+      /[\\/]/g,
+      windows ? "\\" : "/",
+    );
     const text = `${JSON.stringify(content, null, 2)}\n`;
     mkdirSync(dirname(path), { recursive: true });
     // A build may run while programs are starting, and a loader must not meet a half-written file.
@@ -62,9 +74,13 @@ export function writeManifests(target: Target, settings: unknown): void {
     instance_extensions: instanceExtensions,
     features: { settings },
   });
-  const emulation = manifest(layerName("emulation"), "vk-interlock: external semaphores and fences for drivers that lack them", {
-    device_extensions: emulatedExtensions.filter(({ name }) => !(windows && name.endsWith("_fd"))),
-  });
+  const emulation = manifest(
+    layerName("emulation"),
+    "vk-interlock: external semaphores and fences for drivers that lack them",
+    {
+      device_extensions: emulatedExtensions.filter(({ name }) => !(windows && name.endsWith("_fd"))),
+    },
+  );
   const children = manifest(CHILDREN_LAYER, "vk-interlock: checks the children of `vk-interlock run`", {
     functions: { vkNegotiateLoaderLayerInterfaceVersion: "vkNegotiateInterlockChildren" },
     enable_environment: { [CHILDREN_SWITCH]: "1" },

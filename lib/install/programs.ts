@@ -18,7 +18,9 @@ export function findProgram(command: string, env: Environment, cwd: string = pro
   const listIn = (name: string, fallback: string): string[] => (env[keyOf(env, name)] || fallback).split(delimiter);
   const onPath = listIn("PATH", "").map((folder) => (windows ? folder.replaceAll('"', "") : folder));
   const folders = (windows ? /[\\/]/ : /\//).test(command) ? [cwd] : [...(windows ? [cwd] : []), ...onPath];
-  const runnable = windows ? listIn("PATHEXT", ".COM;.EXE;.BAT;.CMD").filter((end) => /^\.(com|exe|bat|cmd)$/i.test(end)) : [];
+  const runnable = windows
+    ? listIn("PATHEXT", ".COM;.EXE;.BAT;.CMD").filter((end) => /^\.(com|exe|bat|cmd)$/i.test(end))
+    : [];
   const endings = windows && extname(command) === "" ? runnable : ["", ...runnable];
   return folders.flatMap((folder) => endings.map((ending) => resolve(cwd, folder, command + ending))).find(isFile);
 }
@@ -42,5 +44,7 @@ export function is32Bit(path: string): boolean {
     return false;
   }
   const text = head.toString("latin1");
-  return text.startsWith(ELF_32_BITS) || (text.startsWith("MZ") && text.startsWith(PE_I386, head.readUInt32LE(PE_POINTER)));
+  return (
+    text.startsWith(ELF_32_BITS) || (text.startsWith("MZ") && text.startsWith(PE_I386, head.readUInt32LE(PE_POINTER)))
+  );
 }

@@ -25,7 +25,9 @@ export const linuxRegistry: Registry = {
     }),
 
   remove() {
-    const files = entries().map(({ file }) => file).filter(existsSync);
+    const files = entries()
+      .map(({ file }) => file)
+      .filter(existsSync);
     for (const file of files) rmSync(file);
     return files;
   },

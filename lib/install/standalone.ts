@@ -17,7 +17,9 @@ export function inCopy(root: string, path: string): string {
 }
 
 function dependenciesOf(folder: string): string[] {
-  const { dependencies = {} } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8")) as { dependencies?: object };
+  const { dependencies = {} } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8")) as {
+    dependencies?: object;
+  };
   return Object.keys(dependencies);
 }
 
@@ -25,7 +27,10 @@ function dependenciesOf(folder: string): string[] {
 function copyDependencies(from: string, to: string): void {
   const { resolve } = createRequire(join(from, "package.json"));
   for (const name of dependenciesOf(from)) {
-    const found = resolve.paths(name)?.map((folder) => join(folder, name)).find(existsSync);
+    const found = resolve
+      .paths(name)
+      ?.map((folder) => join(folder, name))
+      .find(existsSync);
     if (found === undefined) throw new Error(`The library ${name} is missing. Install the package again.`);
     const [source, copy] = [realpathSync(found), join(to, "node_modules", name)];
     cpSync(source, copy, { recursive: true, filter: (path) => path !== join(source, "node_modules") });

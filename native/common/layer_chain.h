@@ -94,7 +94,8 @@ class LayerChain {
     if constexpr (kOfInstance) {
       for (Link* link = *first_; link != removed.pNext; link = link->pNext) {
         auto& lookup = link->pfnNextGetPhysicalDeviceProcAddr;
-        if (lookup == removed.pfnNextGetPhysicalDeviceProcAddr) lookup = removed.pNext->pfnNextGetPhysicalDeviceProcAddr;
+        if (lookup == removed.pfnNextGetPhysicalDeviceProcAddr)
+          lookup = removed.pNext->pfnNextGetPhysicalDeviceProcAddr;
       }
     }
   }

@@ -2,8 +2,8 @@
 
 #include "layer/commands.h"
 #include "layer/hook.h"
-#include "layer/recording/hooks.h"
 #include "layer/neighbours.h"
+#include "layer/recording/hooks.h"
 #include "layer/settings.h"
 
 namespace interlock {

@@ -46,7 +46,8 @@ void NoteLayersAbove(const void* in_loader) {
   // A walk that missed the loader may have skipped into the application. Only its first step is certain.
   if (!walk.reached_loader && walk.modules.size() > 1) walk.modules.resize(1);
   for (std::string& module : walk.modules) {
-    if (module == os::ExecutablePath() || IsAnyAbove([&](const std::string& known) { return known == module; })) continue;
+    if (module == os::ExecutablePath() || IsAnyAbove([&](const std::string& known) { return known == module; }))
+      continue;
     auto* layer = new LayerAbove{std::move(module), layers_above.load()};
     while (!layers_above.compare_exchange_weak(layer->next, layer)) {
     }
@@ -101,7 +102,9 @@ bool EnablesWin32OrSciSync(const VkDeviceCreateInfo& info) {
 void ArrangeBeneath(LayerChain<VkLayerInstanceCreateInfo>& chain) { Arrange(chain); }
 
 void ArrangeBeneath(LayerChain<VkLayerDeviceCreateInfo>& chain, const VkDeviceCreateInfo& info) {
-  const auto is_khronos = [](const std::string& layer) { return layer.find("VkLayer_khronos_validation") != layer.npos; };
+  const auto is_khronos = [](const std::string& layer) {
+    return layer.find("VkLayer_khronos_validation") != layer.npos;
+  };
   if (!Arrange(chain) || !IsAnyAbove(is_khronos) || !EnablesWin32OrSciSync(info)) return;
   static std::atomic<bool> said{false};
   if (said.exchange(true)) return;

@@ -14,7 +14,9 @@ PFN_vkGetInstanceProcAddr OpenVulkan() {
 
 bool HasLoaded(std::string_view name) {
   const auto matches = [](dl_phdr_info* library, size_t /*size*/, void* wanted) {
-    return std::string_view(library->dlpi_name).find(*static_cast<std::string_view*>(wanted)) != std::string_view::npos ? 1 : 0;
+    return std::string_view(library->dlpi_name).find(*static_cast<std::string_view*>(wanted)) != std::string_view::npos
+               ? 1
+               : 0;
   };
   return dl_iterate_phdr(matches, &name) != 0;
 }

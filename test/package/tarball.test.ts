@@ -2,9 +2,18 @@ import { chmodSync, cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync } fro
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { addonPath, layers, libraryPath, manifestPath, packageRoot, probePath } from "../../lib/install/paths.ts";
+import {
+  addonPath,
+  childrenManifestPath,
+  layers,
+  libraryPath,
+  manifestPath,
+  packageRoot,
+  probePath,
+} from "../../lib/install/paths.ts";
 import { clean } from "../features/cli/programs.ts";
 import { built } from "../support/index.ts";
+import { expectExampleToWork } from "./cmake-example.ts";
 import { Project, pack } from "./project.ts";
 
 const root = mkdtempSync(join(tmpdir(), "vk-interlock-package-"));
@@ -24,7 +33,7 @@ test("it holds both platforms' binaries and manifests, and the types, and has no
   const wanted = (["linux", "win32"] as const).flatMap((platform) => {
     const target = { platform, arch: "x64" };
     const ofLayers = layers.flatMap((layer) => [libraryPath(layer, target), manifestPath(layer, target)]);
-    return [...ofLayers, addonPath(target), probePath(target)];
+    return [...ofLayers, childrenManifestPath(target), addonPath(target), probePath(target)];
   });
   const files = project.files(project.installed);
   const binaries = files.filter((name) => name.startsWith("prebuilds/")).map((name) => join(packageRoot, name));
@@ -64,6 +73,10 @@ test("a rule file and a script that were written for version 0.1 pass `tsc --str
   expect(await project.must(["sh", "-c", script, tool("tsc"), tool("jiti"), ...traces])).toBe(
     read("test/package/released/output.txt"),
   );
+});
+
+test("the CMake example finds it in node_modules", async () => {
+  await expectExampleToWork(project.path("frames"), [`-DCMAKE_PREFIX_PATH=${project.installed}`], project.env);
 });
 
 describe.each(["README.md", "docs/getting-started.md", "docs/ci.md", "docs/api.md", "docs/own-rules.md"])(

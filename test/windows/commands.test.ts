@@ -21,13 +21,18 @@ test("a batch file is found on PATH, as `npm` is, and gets its arguments whole",
   writeFileSync(join(tools, "tool"), "#!/bin/sh\n");
   const lines = ["@echo off", `"${windowsPath(NODE_EXE)}" show.js %*`, `"${program("vk-script")}" ${SCRIPT} ${EVENTS}`];
   writeFileSync(join(tools, "tool.cmd"), `${lines.join("\r\n")}\r\n`);
-  const tool = (...args: string[]) => execute([...cli(), "run", "--", "tool", ...args], { WINEPATH: windowsPath(tools) }, folder);
+  const tool = (...args: string[]) =>
+    execute([...cli(), "run", "--", "tool", ...args], { WINEPATH: windowsPath(tools) }, folder);
 
   const args = ["test", "a b", "x&echo hit", "1|2"];
   const { status, stdout, stderr } = await tool(...args);
   expect({ status, stderr }).toEqual({ status: 1, stderr: expect.stringContaining(BACKWARD) });
   expect(stdout.trim()).toBe(JSON.stringify(args));
-  expect(await tool('say "hi', "a&b")).toMatchObject({ status: 2, stdout: "", stderr: expect.stringMatching(/batch file.*"a&b"/) });
+  expect(await tool('say "hi', "a&b")).toMatchObject({
+    status: 2,
+    stdout: "",
+    stderr: expect.stringMatching(/batch file.*"a&b"/),
+  });
 });
 
 test("`run` calls a crash a crash, and an ordinary status none", async () => {

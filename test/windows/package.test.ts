@@ -59,7 +59,10 @@ describe("an elevated user", () => {
     const { stderr } = await command("run", "--", ...withOwnLayers);
     expect(stderr).toEqual(caught);
     expect(stderr).not.toContain(ELEVATED);
-    expect(await command("doctor")).toMatchObject({ status: 0, stdout: expect.stringContaining("VK_INSTANCE_LAYERS alone") });
+    expect(await command("doctor")).toMatchObject({
+      status: 0,
+      stdout: expect.stringContaining("VK_INSTANCE_LAYERS alone"),
+    });
 
     expect(await command("unregister")).toMatchObject({ status: 0 });
     expect(await registered()).toEqual(["C:\\theirs.json"]);
@@ -83,11 +86,17 @@ describe("José, who is not elevated", () => {
 
   test("has a loader that cannot list his folders", async () => {
     const folder = windowsPath(inCopy(installed, manifestFolder("validation", WINDOWS)));
-    expect(await execute(faulty, { ...LAYER, VK_ADD_LAYER_PATH: folder }, home)).toMatchObject({ status: 0, stderr: "" });
+    expect(await execute(faulty, { ...LAYER, VK_ADD_LAYER_PATH: folder }, home)).toMatchObject({
+      status: 0,
+      stderr: "",
+    });
   });
 
   test("is checked by `run`, also in a child with layer variables of its own", async () => {
-    expect(await command(["run", "--", ...faulty], { TEST_LOADER_OLD: "1" })).toMatchObject({ status: 1, stderr: caught });
+    expect(await command(["run", "--", ...faulty], { TEST_LOADER_OLD: "1" })).toMatchObject({
+      status: 1,
+      stderr: caught,
+    });
     expect(await command(["run", "--", ...withOwnLayers])).toMatchObject({ status: 1, stderr: caught });
   });
 
@@ -105,6 +114,9 @@ describe("José, who is not elevated", () => {
     expect(ours()).toHaveLength(1);
     expect(await execute(faulty, LAYER, home)).toMatchObject({ status: 0, stderr: caught });
     expect(await execute(faulty, {}, home)).toMatchObject({ status: 0, stderr: "" });
-    expect(await command(["run", "--", ...withOwnLayers], { TEST_LOADER_OLD: "1" })).toMatchObject({ status: 1, stderr: caught });
+    expect(await command(["run", "--", ...withOwnLayers], { TEST_LOADER_OLD: "1" })).toMatchObject({
+      status: 1,
+      stderr: caught,
+    });
   });
 });

@@ -41,7 +41,7 @@ export function cli(root: string = packageRoot): string[] {
 }
 
 /** Node.js cannot use a Unix pipe as a standard stream, so the output goes through files. */
-const THROUGH_FILES = 'wine "$@" >wine.out 2>wine.err; status=$?; cat wine.out; cat wine.err >&2; exit $status';
+export const THROUGH_FILES = 'wine "$@" >wine.out 2>wine.err; status=$?; cat wine.out; cat wine.err >&2; exit $status';
 const IN_SHELL = ["sh", "-c", THROUGH_FILES, "sh"] as const;
 
 export function underWine(

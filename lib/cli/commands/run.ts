@@ -13,7 +13,8 @@ import { relaySignals } from "../signals.ts";
 
 function whyUnchecked(command: string): string | undefined {
   const file = findProgram(command, process.env);
-  if (file !== undefined && is32Bit(file)) return `${command} is a 32-bit program, and only 64-bit programs can be checked.`;
+  if (file !== undefined && is32Bit(file))
+    return `${command} is a 32-bit program, and only 64-bit programs can be checked.`;
   const env = plainEnvironment();
   return probe("list", env).problem ?? whyHidden(env);
 }

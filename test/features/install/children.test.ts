@@ -36,10 +36,18 @@ describe.each(["system", "current"] as const)("on the %s loader", (loader) => {
   test("a child that asks for the Khronos layer alone gets both", async () => {
     const box = new Sandbox({ loader, khronos: true });
     const { VK_LAYER_PATH, VK_INSTANCE_LAYERS } = box.env;
-    const child = ["env", `VK_LAYER_PATH=${VK_LAYER_PATH}`, `VK_INSTANCE_LAYERS=${VK_INSTANCE_LAYERS}`, ...box.program(faulty)];
-    const { status, stdout } = await box.cli(["run", "--json", "report.json", "sh", "-c", `${line(box.program(clean))}; ${line(child)}`], {
-      env: { VK_LAYER_PATH: undefined, VK_INSTANCE_LAYERS: undefined },
-    });
+    const child = [
+      "env",
+      `VK_LAYER_PATH=${VK_LAYER_PATH}`,
+      `VK_INSTANCE_LAYERS=${VK_INSTANCE_LAYERS}`,
+      ...box.program(faulty),
+    ];
+    const { status, stdout } = await box.cli(
+      ["run", "--json", "report.json", "sh", "-c", `${line(box.program(clean))}; ${line(child)}`],
+      {
+        env: { VK_LAYER_PATH: undefined, VK_INSTANCE_LAYERS: undefined },
+      },
+    );
     expect(status).toBe(1);
     expect(box.report().findings).toMatchObject([{ id: BACKWARD, count: 3 }]);
     // The Khronos layer writes there, and we do not.
@@ -50,7 +58,9 @@ describe.each(["system", "current"] as const)("on the %s loader", (loader) => {
 test("VK_IMPLICIT_LAYER_PATH hides no child, and the user's data folders stay", async () => {
   const box = new Sandbox({ loader: "current" });
   const script = `echo "$XDG_DATA_DIRS"; VK_INSTANCE_LAYERS= ${line(box.program(faulty))}`;
-  const { status, stdout } = await box.cli(["run", "sh", "-c", script], { env: { VK_IMPLICIT_LAYER_PATH: "/nowhere" } });
+  const { status, stdout } = await box.cli(["run", "sh", "-c", script], {
+    env: { VK_IMPLICIT_LAYER_PATH: "/nowhere" },
+  });
   expect(status).toBe(1);
   expect(stdout).toMatch(/^\/usr\/local\/share:\/usr\/share:/);
 });
@@ -63,16 +73,20 @@ describe("a Vulkan child that cannot be checked", () => {
   async function withChild(box: Sandbox, child: string, ready: (program) => Promise<unknown>) {
     const fifo = `mkfifo go; ${line(box.program(clean))} && ${child} <go`;
     let looked: Promise<unknown> | undefined;
-    const result = await run("sh", ["-c", `${fifo} & exec 3>go; until [ -e looked ]; do sleep 0.05; done; echo >&3; wait`], {
-      cwd: box.folder,
-      env: box.env,
-      onSpawn(program, checker) {
-        looked = ready(program)
-          .then(() => setTimeout(LOOK_MILLISECONDS))
-          .then(() => checker.report())
-          .finally(() => box.write("looked", ""));
+    const result = await run(
+      "sh",
+      ["-c", `${fifo} & exec 3>go; until [ -e looked ]; do sleep 0.05; done; echo >&3; wait`],
+      {
+        cwd: box.folder,
+        env: box.env,
+        onSpawn(program, checker) {
+          looked = ready(program)
+            .then(() => setTimeout(LOOK_MILLISECONDS))
+            .then(() => checker.report())
+            .finally(() => box.write("looked", ""));
+        },
       },
-    });
+    );
     await looked;
     return result;
   }
@@ -121,6 +135,9 @@ describe("a Vulkan child that cannot be checked", () => {
     need("a way to run 32-bit x86 programs", spawnSync(box.path("old"), { cwd: box.folder }).status === 0);
     const result = await withChild(box, "./old", (program) => once(program.stdout, "data"));
     expect(result).toMatchObject({ exitCode: 2, reasons: [expect.stringMatching(/old\) .*32-bit/)] });
-    expect(await box.cli(["run", "./old"])).toMatchObject({ status: 2, stderr: expect.stringContaining("./old is a 32-bit program") });
+    expect(await box.cli(["run", "./old"])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("./old is a 32-bit program"),
+    });
   });
 });

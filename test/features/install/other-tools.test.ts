@@ -27,8 +27,17 @@ function configure(home: string, layers: Entry[], others = true): string {
 }
 
 const ours = (layer, control = "auto"): Entry => ({ name: layerName(layer), path: manifestPath(layer), control });
-const khronos = (box: Sandbox): Entry => ({ name: KHRONOS, path: `${box.env.VK_LAYER_PATH}/khronos.json`, control: "on" });
-const implicit = (name: string, path: string): Entry => ({ name, path, control: "auto", treat_as_implicit_manifest: true });
+const khronos = (box: Sandbox): Entry => ({
+  name: KHRONOS,
+  path: `${box.env.VK_LAYER_PATH}/khronos.json`,
+  control: "on",
+});
+const implicit = (name: string, path: string): Entry => ({
+  name,
+  path,
+  control: "auto",
+  treat_as_implicit_manifest: true,
+});
 
 /** Uses the emulation's Win32 and SciSync commands, and makes one mistake. */
 const shares: Body = (p) => {
@@ -36,21 +45,32 @@ const shares: Body = (p) => {
   faultyImport(p);
 };
 
-test.for(["system", "current"] as const)("on the %s loader, the emulation lies above the Khronos layer", async (loader) => {
-  const box = new Sandbox({ loader, khronos: true });
-  const { stderr } = await box.cli(["run", "--emulate", "--", ...box.program(shares)]);
-  expect(errorsIn(stderr), stderr).toEqual([WRONG_TYPE]);
-  expect(stderr).not.toMatch(/was ended by|Khronos layer is above/);
-});
+test.for(["system", "current"] as const)(
+  "on the %s loader, the emulation lies above the Khronos layer",
+  async (loader) => {
+    const box = new Sandbox({ loader, khronos: true });
+    const { stderr } = await box.cli(["run", "--emulate", "--", ...box.program(shares)]);
+    expect(errorsIn(stderr), stderr).toEqual([WRONG_TYPE]);
+    expect(stderr).not.toMatch(/was ended by|Khronos layer is above/);
+  },
+);
 
 test("the demo runs beside the Khronos layer", async () => {
-  const { status, stderr } = await new Sandbox({ khronos: true }).cli(["run", "--emulate", "--", built("interop-demo"), "mended"]);
+  const { status, stderr } = await new Sandbox({ khronos: true }).cli([
+    "run",
+    "--emulate",
+    "--",
+    built("interop-demo"),
+    "mended",
+  ]);
   expect(status, stderr).toBe(0);
 });
 
 describe("a loader settings file", () => {
   const orders = (items: string[]): string[][] =>
-    items.length === 0 ? [[]] : items.flatMap((first) => orders(items.filter((item) => item !== first)).map((rest) => [first, ...rest]));
+    items.length === 0
+      ? [[]]
+      : items.flatMap((first) => orders(items.filter((item) => item !== first)).map((rest) => [first, ...rest]));
 
   test("may put our three layers and an overlay in any order", async () => {
     const box = new Sandbox({ loader: "current" });
@@ -64,7 +84,11 @@ describe("a loader settings file", () => {
     // Each order has a home of its own, so that one checker serves them all.
     const children = all.map((order, i) => {
       const home = join(box.root, `home ${i}`);
-      configure(home, order.map((name) => entries[name]), false);
+      configure(
+        home,
+        order.map((name) => entries[name]),
+        false,
+      );
       return `HOME='${home}' '${box.program(faultyImport).join("' '")}'`;
     });
     const { stderr } = await box.cli(["run", "--emulate", "--json", "report.json", "sh", "-c", children.join(" && ")]);
@@ -107,18 +131,26 @@ describe("a loader settings file", () => {
     const box = new Sandbox({ loader: "current", khronos: true });
     const file = configure(box.home, [khronos(box)], false);
     expect(failure((await box.cli(["doctor"])).stdout)).toContain(`settings file ${file} hides the layer`);
-    expect(await box.cli(["run", ...box.program(faulty)])).toMatchObject({ status: 2, stderr: expect.stringContaining(file) });
+    expect(await box.cli(["run", ...box.program(faulty)])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining(file),
+    });
   });
 });
 
-test.for(["system", "current"] as const)("on the %s loader, `doctor` is right about VK_LOADER_LAYERS_DISABLE", async (loader) => {
-  const box = new Sandbox({ loader });
-  const env = { VK_LOADER_LAYERS_DISABLE: "*INTERLOCK*" };
-  // Loaders differ in whether VK_INSTANCE_LAYERS beats it.
-  const hidden = (await box.cli(["run", ...box.program(faulty)], { env })).status === 2;
-  const { stdout } = await box.cli(["doctor"], { env });
-  expect(failure(stdout)).toEqual(hidden ? expect.stringContaining("VK_LOADER_LAYERS_DISABLE=*INTERLOCK* hides") : undefined);
-});
+test.for(["system", "current"] as const)(
+  "on the %s loader, `doctor` is right about VK_LOADER_LAYERS_DISABLE",
+  async (loader) => {
+    const box = new Sandbox({ loader });
+    const env = { VK_LOADER_LAYERS_DISABLE: "*INTERLOCK*" };
+    // Loaders differ in whether VK_INSTANCE_LAYERS beats it.
+    const hidden = (await box.cli(["run", ...box.program(faulty)], { env })).status === 2;
+    const { stdout } = await box.cli(["doctor"], { env });
+    expect(failure(stdout)).toEqual(
+      hidden ? expect.stringContaining("VK_LOADER_LAYERS_DISABLE=*INTERLOCK* hides") : undefined,
+    );
+  },
+);
 
 test("`doctor` lists what can be exported, not what is advertised", async () => {
   const { stdout } = await new Sandbox({ driver: "swiftshader" }).cli(["doctor"]);

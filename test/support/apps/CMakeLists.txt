@@ -20,3 +20,11 @@ if(NOT WIN32)
   add_subdirectory(sites)
   add_executable(without-kcmp without_kcmp.cpp)
 endif()
+
+# Tests compile these by themselves. Nothing builds the targets, which are here for clang-tidy.
+if(NOT WIN32)
+  add_library(cmake-example OBJECT EXCLUDE_FROM_ALL "${PROJECT_SOURCE_DIR}/examples/cmake-project/frames.cpp")
+  target_include_directories(cmake-example PRIVATE "${PROJECT_SOURCE_DIR}/include")
+  add_library(stray32 OBJECT EXCLUDE_FROM_ALL "${PROJECT_SOURCE_DIR}/test/features/install/stray32.cpp")
+  target_compile_options(stray32 PRIVATE -m32)
+endif()

@@ -24,7 +24,8 @@ VkResult Counted(VkResult result) {
 VkResult CreateInstance(const VkInstanceCreateInfo* info, const VkAllocationCallbacks* allocator, VkInstance* out) {
   if (std::getenv("OVERLAY_CRASH") != nullptr) __builtin_trap();
   next_of_instance = TakeLink<VkLayerInstanceCreateInfo>(info->pNext)->pfnNextGetInstanceProcAddr;
-  const VkResult result = reinterpret_cast<PFN_vkCreateInstance>(next_of_instance(nullptr, "vkCreateInstance"))(info, allocator, out);
+  const VkResult result =
+      reinterpret_cast<PFN_vkCreateInstance>(next_of_instance(nullptr, "vkCreateInstance"))(info, allocator, out);
   instance = *out;
   return result;
 }
@@ -33,7 +34,8 @@ VkResult CreateDevice(VkPhysicalDevice physical_device, const VkDeviceCreateInfo
                       const VkAllocationCallbacks* allocator, VkDevice* out) {
   const VkLayerDeviceLink* link = TakeLink<VkLayerDeviceCreateInfo>(info->pNext);
   next_of_device = link->pfnNextGetDeviceProcAddr;
-  const auto create = reinterpret_cast<PFN_vkCreateDevice>(link->pfnNextGetInstanceProcAddr(instance, "vkCreateDevice"));
+  const auto create =
+      reinterpret_cast<PFN_vkCreateDevice>(link->pfnNextGetInstanceProcAddr(instance, "vkCreateDevice"));
   return Counted(create(physical_device, info, allocator, out));
 }
 

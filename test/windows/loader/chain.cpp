@@ -67,7 +67,8 @@ std::optional<Chain> LoadChain(const VkInstanceCreateInfo& info) {
   chain.push_back({nullptr, DriverInstanceProcAddr, DriverDeviceProcAddr, nullptr});
   // A layer with no physical-device lookup is stepped over.
   for (size_t i = chain.size() - 1; i-- > 0;) {
-    if (chain[i].physical_device_lookup == nullptr) chain[i].physical_device_lookup = chain[i + 1].physical_device_lookup;
+    if (chain[i].physical_device_lookup == nullptr)
+      chain[i].physical_device_lookup = chain[i + 1].physical_device_lookup;
   }
   return chain;
 }

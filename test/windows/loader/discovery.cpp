@@ -42,7 +42,8 @@ std::optional<Manifest> Read(const std::string& path, bool implicit) {
   std::ostringstream stream;
   stream << std::ifstream(file).rdbuf();
   const std::string json = stream.str();
-  for (const char* required : {"file_format_version", "name", "type", "library_path", "api_version", "implementation_version", "description"}) {
+  for (const char* required : {"file_format_version", "name", "type", "library_path", "api_version",
+                               "implementation_version", "description"}) {
     if (TextsAt(json, required).empty()) return std::nullopt;
   }
   const auto on = TextsAt(json, "enable_environment", 2);
@@ -83,7 +84,9 @@ void AddRegistered(HKEY hive, const std::string& kind, Paths& paths) {
     DWORD length = sizeof name;
     DWORD off = 1;
     DWORD size = sizeof off;
-    if (RegEnumValueA(key, index, name, &length, nullptr, nullptr, reinterpret_cast<BYTE*>(&off), &size) != ERROR_SUCCESS) break;
+    if (RegEnumValueA(key, index, name, &length, nullptr, nullptr, reinterpret_cast<BYTE*>(&off), &size) !=
+        ERROR_SUCCESS)
+      break;
     if (size == sizeof off && off == 0) AddPlace(name, paths);
   }
   RegCloseKey(key);
