@@ -11,9 +11,11 @@ interlock_layer(VkLayer_interlock_validation
   layer/commands.cpp
   layer/counters.cpp
   layer/deferral.cpp
+  layer/descriptors_${OS}.cpp
   layer/entry.cpp
   layer/header.cpp
   layer/header_${OS}.cpp
+  layer/kept_descriptors.cpp
   layer/launch_${OS}.cpp
   layer/lifetime.cpp
   layer/link_${OS}.cpp

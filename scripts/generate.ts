@@ -11,6 +11,7 @@ import { collectDeclarations } from "./generator/declarations.ts";
 import { decoders, recordTypes } from "./generator/decoders.ts";
 import { enums } from "./generator/enums.ts";
 import { formats } from "./generator/formats.ts";
+import { handleUses } from "./generator/handle-uses.ts";
 import { implicitRules } from "./generator/implicit-rules.ts";
 import { layouts } from "./generator/layouts.ts";
 import { nativeEncoders } from "./generator/native-encoders.ts";
@@ -69,6 +70,7 @@ const outputs: Record<string, string> = {
   "lib/generated/enums.ts": enums(registry, wire),
   "lib/generated/formats.ts": formats(registry),
   "lib/generated/walk.ts": implicitRules(registry, wire, new Set(scope.map((entry) => entry.vuid))),
+  "lib/generated/handle-uses.ts": handleUses(registry, wire),
   "lib/generated/scope.ts": scopeTable(scope),
   "test/support/generated/layouts.ts": layouts(registry, declarations),
 };

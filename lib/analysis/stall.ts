@@ -27,7 +27,11 @@ export type Root =
   | { kind: "behindItself"; need: Need; signal: Operation }
   | { kind: "cycle" }
   | { kind: "mutex"; lock: Operation; before: Operation | undefined }
-  | { kind: "images"; swapchain: ImageChain; held: number };
+  | { kind: "images"; swapchain: ImageChain; held: number }
+  /** The wait would have ended, but its arguments were changed during the call. `now` is the stall that they lead to. */
+  | { kind: "changed"; now: Stall }
+  /** Nothing is known to be missing, but the wait has reached the limit that the user set. */
+  | { kind: "tooLong" };
 
 export interface Stall {
   readonly wait: HostWait;
@@ -203,5 +207,30 @@ export function findStall(wait: HostWait, forecasts: Forecasts): Stall | undefin
     const stall = stallUnder(wait, forecast);
     if (stall !== undefined) return stall;
   }
-  return undefined;
+  const { changedWait } = wait.call.thread;
+  const now = changedWait?.call === wait.call && changedWait !== wait ? findStall(changedWait, forecasts) : undefined;
+  return now && { ...now, wait, goal: goalBefore(now.goal, wait), root: { kind: "changed", now }, certain: false };
+}
+
+/** What stood in the place of `goal` when the call began. */
+function goalBefore(goal: Goal, { goals }: HostWait): Goal {
+  const field = goal.kind === "payload" ? goal.field : undefined;
+  return goals.find((each) => each.kind === "payload" && each.field === field) ?? (goals[0] as Goal);
+}
+
+/** The work whose end a goal stands for, if it has been submitted. */
+function workOf(goal: Goal): Evidence | undefined {
+  if (goal.kind === "batch") return goal.batch.call.that(`submitted the last of ${describeGoal(goal)}`);
+  if (goal.kind !== "payload") return undefined;
+  const signal = goal.payload.counts ? goal.payload.signals.atLeast(goal.value) : goal.payload.signal;
+  return signal?.batch.finished === false ? signal.evidence : undefined;
+}
+
+/** For a wait that is a hang by its length alone. */
+export function tooLongStall(wait: HostWait): Stall {
+  const goal = wait.goals.find(workOf) ?? (wait.goals[0] as Goal);
+  const work = workOf(goal);
+  const objects = goal.kind === "payload" ? [goal.object] : [];
+  const processes = [wait.call.process];
+  return { wait, goal, root: { kind: "tooLong" }, chain: work ? [work] : [], objects, processes, certain: true };
 }

@@ -25,6 +25,7 @@ export interface SymbolEntry extends SymbolInfo {
 /** The options of the live check that its findings depend on. */
 export interface RecordedOptions {
   hangTimeout: number;
+  maxWait?: number;
   onHang: "report" | "kill";
 }
 
@@ -116,9 +117,10 @@ function decodeChunk(kind: Chunk["kind"] | undefined, body: Buffer): Chunk | und
     return frames && { kind, frames };
   }
   if (kind === "options") {
-    const { hangTimeout = 0, onHang } = (jsonIn(body) ?? {}) as Partial<RecordedOptions>;
+    const { hangTimeout = 0, maxWait, onHang } = (jsonIn(body) ?? {}) as Partial<RecordedOptions>;
     const valid = typeof hangTimeout === "number" && hangTimeout > 0 && (onHang === "report" || onHang === "kill");
-    return valid ? { kind, options: { hangTimeout, onHang } } : undefined;
+    if (!valid || !(maxWait === undefined || (typeof maxWait === "number" && maxWait > 0))) return undefined;
+    return { kind, options: { hangTimeout, ...(maxWait !== undefined && { maxWait }), onHang } };
   }
   if (kind === "symbols") {
     const symbols = listIn(body, isSymbolEntry);

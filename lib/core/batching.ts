@@ -94,6 +94,7 @@ function promise(signal: Operation, state: Counting): void {
   if (signal.value > state.highestInUse) state.highestInUse = signal.value;
   if (!signal.hasValue) return;
   state.signals.add(signal);
+  state.noteSignaller(signal.batch.call.thread);
   const { missing } = state;
   if (missing !== undefined && (signal.value >= missing.lowestLacking || missing.values.has(signal.value)))
     outdateWaitingClocks(state);

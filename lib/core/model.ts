@@ -31,6 +31,7 @@ export class Model {
     const { thread } = call;
     const { process } = thread;
     call.outer = thread.call;
+    if (call.outer === undefined) process.inCall.push(thread);
     thread.call = process.lastCall = call;
     process.calls++;
     this.waiting++;
@@ -51,7 +52,13 @@ export class Model {
 
   /** Nothing more will be asked about the call's arguments. */
   close(call: Call): void {
-    call.thread.call = call.outer;
+    const { thread } = call;
+    thread.call = call.outer;
+    if (call.outer === undefined) {
+      const { inCall } = thread.process;
+      const last = inCall.pop() as Thread;
+      if (last !== thread) inCall[inCall.indexOf(thread)] = last;
+    }
     call.arguments = call.notes = call.outer = call.batch = call.settle = call.output = undefined;
     this.waiting--;
   }

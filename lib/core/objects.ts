@@ -13,6 +13,8 @@ export class ApiObject {
   readonly creation: Call;
   /** The debug name. */
   name: string | undefined = undefined;
+  /** The call that is destroying it, or has. */
+  destroyer: Call | undefined = undefined;
 
   constructor(handleType: string, handle: U64, creation: Call) {
     this.handleType = handleType;

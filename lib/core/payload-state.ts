@@ -7,6 +7,7 @@ import type { Call } from "./call.ts";
 import { CallMemo } from "./call-memo.ts";
 import { PendingSignals } from "./pending-signals.ts";
 import type { Present } from "./presentation.ts";
+import type { Thread } from "./process.ts";
 import type { Operation } from "./work.ts";
 
 export class Counting {
@@ -31,10 +32,22 @@ export class Counting {
   highestWait: Operation | undefined = undefined;
   /** The values that a clock has found a wait for and no signal of, and the lowest with no higher signal either. */
   missing: { readonly values: Set<U64>; lowestLacking: U64 } | undefined = undefined;
+  /** The thread that gave or submitted the last signal, and for each thread, the one that last took over from it. */
+  signaller: Thread | undefined = undefined;
+  turns: WeakMap<Thread, Thread> | undefined = undefined;
 
   constructor(creation: Call, value: U64 = 0) {
     this.setter = new CallMemo(creation);
     this.value = this.promised = this.highestInUse = value;
+  }
+
+  noteSignaller(thread: Thread): void {
+    const { signaller } = this;
+    if (signaller === thread) return;
+    this.signaller = thread;
+    if (signaller === undefined) return;
+    this.turns ??= new WeakMap();
+    this.turns.set(signaller, thread);
   }
 }
 

@@ -18,6 +18,8 @@ export class Thread {
   since = 0;
   /** The last wait of that loop, and when it timed out. */
   retry: { wait: HostWait; at: number; count: number } | undefined = undefined;
+  /** What the arguments of one of its waits came to say, when they were changed during the call. */
+  changedWait: HostWait | undefined = undefined;
 
   constructor(process: Process, id: number) {
     this.process = process;
@@ -45,6 +47,8 @@ export class Process {
   /** Every lane that can hold work, of whichever API. */
   readonly lanes = new Set<Lane>();
   readonly threads = new Map<number, Thread>();
+  /** The threads that are in a call, in no order. */
+  readonly inCall: Thread[] = [];
   readonly sites = new Map<number, Pointee<readonly StackFrame[]>>();
   private sweepAt = MAX_IDLE_THREADS;
 

@@ -163,14 +163,25 @@ function raise(payload: Counter, value: U64, call: Call): void {
 }
 
 /** A counter has reached `value`, so the signals up to it have run. */
-function noteReached(payload: Counter, value: U64, witness: Call): void {
+function noteReached(payload: Counter, value: U64, witness: Call, waiter?: Batch): void {
   // A shared counter may have been moved past signals whose end we did not see.
-  if (value > payload.state.value || payload.sharing !== undefined) queueSignalsUpTo(payload, value, witness);
+  if (value > payload.state.value || payload.sharing !== undefined) queueSignalsUpTo(payload, value, witness, waiter);
 }
 
-function queueSignalsUpTo(payload: Counter, value: U64, witness: Call): void {
+/** The lowest signal that can have ended a wait for `value`. One that is queued behind the waiting batch cannot. */
+function enderOf({ signals }: Counting, value: U64, waiter: Batch | undefined): Operation | undefined {
+  const lowest = signals.atLeast(value);
+  if (waiter === undefined || lowest?.batch.lane !== waiter.lane || lowest.batch.position < waiter.position)
+    return lowest;
+  return (
+    signals.all().find((each) => each.value >= value && each.batch.lane !== waiter.lane && each.batch.resolved) ??
+    lowest
+  );
+}
+
+function queueSignalsUpTo(payload: Counter, value: U64, witness: Call, waiter: Batch | undefined): void {
   const { signals, forgotten, promised } = payload.state;
-  let ender = signals.atLeast(value);
+  let ender = enderOf(payload.state, value, payload.shared ? undefined : waiter);
   // Unless others can signal it too, a counter that stops at no exact match has gone on to our next signal.
   if (ender !== undefined && ender.value !== value && (payload.shared || value <= forgotten)) ender = undefined;
   if (ender === undefined && value > promised) distrust(payload, witness);
@@ -194,7 +205,7 @@ function finishFirst(batch: Batch): void {
     } else if (!payload.state.counts) {
       if (each.provider !== undefined) toFinish.push(each.provider.batch);
     } else if (each.kind === "signal") raise(payload as Counter, each.value, batch.call);
-    else noteReached(payload as Counter, each.value, batch.call);
+    else noteReached(payload as Counter, each.value, batch.call, batch);
   }
   unlink(batch);
 }
@@ -244,6 +255,7 @@ export function signalFromHost(payload: Counter, value: U64, call: Call): void {
   const { state, valueSetBy } = payload;
   const before = { value: state.value, promised: state.promised };
   raise(payload, value, call);
+  state.noteSignaller(call.thread);
   resolveQueued();
   call.settle = (succeeded) => {
     if (succeeded) {
@@ -277,6 +289,7 @@ export function providerOf(wait: Operation): Operation | undefined {
   return state.value < wait.value || state.rewindable ? state.signals.atLeast(wait.value) : undefined;
 }
 
+/** Marks a batch as exposed, with all that comes before it. */
 export function expose(last: Batch | undefined): void {
   const toExpose = [last];
   while (toExpose.length > 0) {
@@ -304,8 +317,10 @@ export function glimpse(batch: Batch | undefined, evidence: Evidence): Glimpse |
 function markShared(payload: Payload, how: Evidence, foreign: boolean): void {
   if (payload.sharing === undefined) {
     payload.sharing = { how, foreign, holders: new Map() };
-    for (const signal of payload.signals.all()) expose(signal.batch);
-    expose(payload.signal?.batch);
+    for (const { batch } of [...payload.signals.all(), ...(payload.signal ? [payload.signal] : [])]) {
+      batch.showsOutside = true;
+      expose(batch);
+    }
     if (payload.lastWait?.batch.finished === false) outdateClocks();
     unblock(payload);
   }

@@ -129,6 +129,7 @@ export class Operation<Target extends Resource = Resource> {
   /** What its call did. */
   get evidence(): Evidence {
     const { kind, object, value, batch } = this;
+    if (batch.call === object.creation) return batch.call.that(`created ${object} signalled`);
     const where = batch.lane.owner === undefined ? "" : ` on ${batch.lane.owner}`;
     const counts = this.payload?.counts && this.hasValue;
     const phrases: Record<OperationKind, string> = {

@@ -13,6 +13,8 @@ export interface EngineConfig {
   noCommands?: boolean;
   /** In seconds. */
   hangTimeout: number;
+  /** In seconds. Any wait this long is a hang. */
+  maxWait?: number;
   onHang: "report" | "kill";
   ignore: readonly string[];
   /** Users' own rules. */

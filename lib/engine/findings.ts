@@ -119,6 +119,25 @@ export class Findings {
     }
   }
 
+  /**
+   * A finding that was added `alone` will change no more, and is now folded like any other. False if it has thereby
+   * become a repeat of an earlier one.
+   */
+  settle(finding: Finding, violation: Violation): boolean {
+    const { severity } = finding;
+    const { folds, last } = this.tallyOf(violation.call.process, `settled ${violation.id}`);
+    const fold = foldOf({ ...violation, severity });
+    const earlier = folds.get(fold) ?? (folds.size >= MAX_DISTINCT ? last[severity] : undefined);
+    if (typeof earlier === "object") {
+      earlier.count++;
+      this.all.delete(finding);
+      return false;
+    }
+    folds.set(fold, finding);
+    last[severity] = finding;
+    return true;
+  }
+
   private tallyOf(process: Process, id: string): Tally {
     const tallies = this.tallies.get(process) ?? new Map<string, Tally>();
     const tally = tallies.get(id) ?? {

@@ -1,10 +1,11 @@
 /**
  * Watches the waits. Whether a wait is a hang is known only in hindsight, so a hang's finding is provisional: it is shown
- * at once, and withdrawn if the wait ends after all.
+ * at once, and withdrawn if the wait ends after all. Only a wait that has lasted for `maxWait` is a hang whatever follows.
  */
 
 import { Forecasts } from "../analysis/forecast.ts";
-import { findStall, type Stall } from "../analysis/stall.ts";
+import { findStall, type Stall, tooLongStall } from "../analysis/stall.ts";
+import { haveOneRoot, lowestFirst } from "../analysis/stall-groups.ts";
 import type { Call } from "../core/call.ts";
 import { currentWait, describeGoal, type HostWait } from "../core/host-wait.ts";
 import type { Model } from "../core/model.ts";
@@ -26,8 +27,13 @@ interface Hang {
   readonly stall: Stall;
   /** The model's clock at the diagnosis. */
   readonly at: number;
-  /** Missing if its rule is ignored. */
+  /** Missing if its rule is ignored, or it has a leader. */
   finding?: Finding;
+  violation?: Violation;
+  /** The hang of another thread that waits for the same counter, whose finding tells of this wait too. */
+  readonly leader?: Hang;
+  /** It has lasted for `maxWait`. */
+  final: boolean;
   /** The clock when a process that could end the wait was first seen to go on. */
   resumed?: number;
 }
@@ -76,7 +82,8 @@ export class HangWatch {
     const hang = this.examined;
     if (hang === undefined || hang.finding !== undefined) return false;
     const { config, findings } = this.context;
-    hang.finding = findings.add(config.onHang === "kill" ? { ...violation, severity: "error" } : violation, true);
+    hang.violation = config.onHang === "kill" || hang.final ? { ...violation, severity: "error" } : violation;
+    hang.finding = findings.add(hang.violation, true);
     return true;
   }
 
@@ -103,7 +110,7 @@ export class HangWatch {
   leaving(process: Process): void {
     const threads = [...process.threads.values()];
     const unreported = threads.filter(
-      (thread) => this.overdue.get(thread)?.finding === undefined && this.described.get(thread) !== thread.since,
+      (thread) => findingOf(this.overdue.get(thread)) === undefined && this.described.get(thread) !== thread.since,
     );
     if (process.state !== "exiting") this.describe(`Process ${process.pid} ended while it was waiting:`, unreported);
     for (const thread of threads) this.overdue.delete(thread);
@@ -135,16 +142,23 @@ export class HangWatch {
     return `${this.describeCall(call)} waits for ${[...goals.slice(0, 3).map(describeGoal), ...more].join(any ? " or " : " and ")}`;
   }
 
-  /** Stops watching a thread, and gives its finding if that may still change. */
-  private release(thread: Thread): Finding | undefined {
-    const finding = this.overdue.get(thread)?.finding;
-    this.overdue.delete(thread);
+  /** Stops watching a thread, and those that its finding tells of. Gives its hang if the finding may still change. */
+  private release(thread: Thread): Hang | undefined {
+    const hang = this.overdue.get(thread);
+    for (const [other, each] of this.overdue)
+      if (each === hang || (hang && each.leader === hang)) this.overdue.delete(other);
     this.lacked.set(thread, this.context.model.clock);
-    return this.killed.has(thread.process) ? undefined : finding;
+    if (hang?.final) this.settle(hang);
+    return hang?.final || this.killed.has(thread.process) ? undefined : hang;
+  }
+
+  /** False if the finding is a repeat of one that has been settled before. */
+  private settle({ finding, violation }: Hang): boolean {
+    return finding !== undefined && violation !== undefined && this.context.findings.settle(finding, violation);
   }
 
   private withdraw(thread: Thread, reason: string): void {
-    const finding = this.release(thread);
+    const finding = this.release(thread)?.finding;
     if (finding === undefined) return;
     this.context.findings.all.delete(finding);
     this.context.notice(`${nameOf(finding)} is withdrawn: ${reason}.`);
@@ -152,10 +166,27 @@ export class HangWatch {
 
   /** A program that gives up a wait, or its loop of waits, was stuck but is not hung. */
   private giveUp(thread: Thread): void {
-    const finding = this.release(thread);
-    if (finding?.severity !== "error") return;
-    finding.severity = "warning";
-    this.context.notice(`${nameOf(finding)} is now a warning: the program gave up the wait.`);
+    const hang = this.release(thread);
+    if (hang?.finding === undefined) return;
+    const wasError = hang.finding.severity === "error";
+    if (wasError) hang.finding.severity = "warning";
+    if (this.settle(hang) && wasError)
+      this.context.notice(`${nameOf(hang.finding)} is now a warning: the program gave up the wait.`);
+  }
+
+  private isTooLong({ since }: Thread): boolean {
+    const { model, config } = this.context;
+    return config.maxWait !== undefined && model.clock - since >= config.maxWait;
+  }
+
+  private finalize(thread: Thread, hang: Hang): void {
+    const finding = findingOf(hang);
+    // Its own rule is ignored, so it is examined again for its length.
+    if (finding === undefined) return void this.release(thread);
+    hang.final = (hang.leader ?? hang).final = true;
+    if (finding.severity === "error") return;
+    finding.severity = "error";
+    this.context.notice(`${nameOf(finding)} is now an error: the wait has lasted for --max-wait.`);
   }
 
   private review(thread: Thread, hang: Hang): void {
@@ -165,6 +196,8 @@ export class HangWatch {
     if (!certain && processes.some(({ progressed }) => progressed >= hang.at))
       hang.resumed ??= this.context.model.clock;
     if (!call && !retry) this.giveUp(thread);
+    else if (hang.final) return;
+    else if (this.isTooLong(thread)) this.finalize(thread, hang);
     // A thread that has left its loop unnoticed is not one that goes on waiting.
     else if (hang.resumed !== undefined && (call || (retry?.at ?? 0) >= hang.resumed))
       this.withdraw(thread, "the program has gone on while this thread waits");
@@ -175,10 +208,12 @@ export class HangWatch {
   private examine(): void {
     const { model, config } = this.context;
     const isOld = (since: number): boolean => model.clock - since >= config.hangTimeout;
+    const isDue = (thread: Thread): boolean => isOld(thread.since) || this.isTooLong(thread);
     const isWatched = (thread: Thread): boolean => thread.process.state === "running" && !this.overdue.has(thread);
     const threads = model.threads().filter((thread) => (thread.call || thread.retry) && isWatched(thread));
-    if (!threads.some(({ since }) => isOld(since))) return;
-    this.nextExamination = model.clock + EXAMINATION_INTERVAL * config.hangTimeout;
+    if (!threads.some(isDue)) return;
+    this.nextExamination =
+      model.clock + EXAMINATION_INTERVAL * Math.min(config.hangTimeout, config.maxWait ?? Infinity);
 
     const forecasts = new Forecasts(model.processes.values());
     const waits = threads.flatMap((thread) => currentWait(thread) ?? []);
@@ -190,30 +225,47 @@ export class HangWatch {
     waits.forEach((wait, i) => {
       const { thread, process } = wait.call;
       const stall = stalls[i];
-      if (!isOld(thread.since) || this.killed.has(process)) return;
-      if (stall === undefined) {
-        if (isOld(this.lacked.get(thread) ?? 0)) this.noteSlow(wait);
-        return;
-      }
-      this.lacked.set(thread, model.clock);
-      if ((stall.certain || stall.processes.every(isIdle)) && this.diagnose(stall)) hung.add(process);
+      if (!isDue(thread) || this.killed.has(process) || this.overdue.has(thread)) return;
+      const final = this.isTooLong(thread);
+      if (stall !== undefined) this.lacked.set(thread, model.clock);
+      else if (!final && isOld(this.lacked.get(thread) ?? 0)) this.noteSlow(wait);
+      const isHang = stall !== undefined && (final || stall.certain || stall.processes.every(isIdle));
+      if (isHang && this.diagnose(this.gather(stall, stalls), final)) hung.add(process);
+      else if (final && this.diagnose([tooLongStall(wait)], true)) hung.add(process);
     });
     // Only now, so that every party to a deadlock has had its finding.
     if (config.onHang === "kill" && hung.size > 0) this.kill([...hung]);
+  }
+
+  /** All the stalls that have the root of `stall`, lowest first. An earlier finding about that root gives way. */
+  private gather(stall: Stall, current: readonly (Stall | undefined)[]): Stall[] {
+    const earlier = [...this.overdue.values()].flatMap((hang) => (hang.final ? [] : hang.stall));
+    const fresh = current.filter(
+      (each): each is Stall => each !== undefined && !this.overdue.has(each.wait.call.thread),
+    );
+    const group = [...earlier, ...fresh].filter((each) => haveOneRoot(stall, each));
+    for (const { wait } of group)
+      this.withdraw(wait.call.thread, "one finding now tells of all the waits for that semaphore");
+    return lowestFirst(group);
   }
 
   private secondsOf({ call }: HostWait): number {
     return Number((this.context.model.clock - call.thread.since).toFixed(1));
   }
 
-  /** Whether it has given a finding. */
-  private diagnose(stall: Stall): boolean {
+  /** Whether it has given a finding, which stands at the first stall's call. */
+  private diagnose(group: readonly Stall[], final: boolean): boolean {
     const { judge, model } = this.context;
-    const hang: Hang = { stall, at: model.clock };
-    this.overdue.set(stall.wait.call.thread, hang);
+    const [stall, ...peers] = group as [Stall, ...Stall[]];
+    const hang: Hang = { stall, at: model.clock, final };
     this.examined = hang;
-    judge.announce("stall", { ...stall, seconds: this.secondsOf(stall.wait) }, stall.wait.call);
+    judge.announce("stall", { ...stall, seconds: this.secondsOf(stall.wait), peers }, stall.wait.call);
     this.examined = undefined;
+    // A wait whose own rule is ignored is still to be reported for its length.
+    if (final && hang.finding === undefined && stall.root.kind !== "tooLong") return false;
+    this.overdue.set(stall.wait.call.thread, hang);
+    for (const peer of peers)
+      this.overdue.set(peer.wait.call.thread, { stall: peer, at: hang.at, leader: hang, final });
     return hang.finding !== undefined;
   }
 
@@ -234,6 +286,10 @@ export class HangWatch {
     if (kill !== undefined) notice(`Ending the program, ${cause}`);
     for (const process of kill?.(hung) ?? []) this.killed.add(process);
   }
+}
+
+function findingOf(hang: Hang | undefined): Finding | undefined {
+  return (hang?.leader ?? hang)?.finding;
 }
 
 function hasChanged({ gone, threads }: Process, time: number): boolean {

@@ -38,7 +38,8 @@ export class LiveCheck {
     });
     this.frameReader = new FrameReader(this.engine, channel);
     observer.trace?.(encodeFileHeader());
-    this.record({ kind: "options", options: { hangTimeout: config.hangTimeout, onHang: config.onHang } });
+    const { hangTimeout, maxWait, onHang } = config;
+    this.record({ kind: "options", options: { hangTimeout, maxWait, onHang } });
   }
 
   /** The pids of the processes that are attached now. */

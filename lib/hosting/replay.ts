@@ -7,7 +7,7 @@ import { FrameReader } from "../engine/frame-reader.ts";
 import type { Report } from "../report/finding.ts";
 
 /**
- * Hangs are judged as in the live check, unless `hangTimeout` is given. Throws a TraceError, before it reports anything,
+ * Hangs are judged as in the live check, unless `hangTimeout` or `config.maxWait` is given. Throws a TraceError, before it reports anything,
  * if the file is not a trace or is damaged.
  */
 export function replay(path: string, config: EngineConfig, observer: Observer, hangTimeout?: number): Report {
@@ -20,7 +20,11 @@ export function replay(path: string, config: EngineConfig, observer: Observer, h
     else if (chunk.kind === "options") recorded = chunk.options;
     else if (chunk.kind === "end") reasons = chunk.reasons;
   }
-  const options = { ...recorded, ...(hangTimeout !== undefined && { hangTimeout }) };
+  const options = {
+    ...recorded,
+    maxWait: config.maxWait ?? recorded.maxWait,
+    ...(hangTimeout !== undefined && { hangTimeout }),
+  };
   const engine = new Engine({ config: { ...config, ...options }, observer, sites });
   const frameReader = new FrameReader(engine);
   for (const chunk of readTrace(path)) if (chunk.kind === "frames") frameReader.take(chunk.frames);

@@ -2,18 +2,9 @@
 import { enumName, isEnumValue, structName, unknownBits } from "../capture/names.ts";
 import { hex } from "../common/hex.ts";
 import type { Call } from "../core/call.ts";
-import type { ApiObject } from "../core/objects.ts";
 import type { BrokenChain, ChainEntry, U64 } from "../generated/types.ts";
-import {
-  type Base,
-  type ChainRules,
-  type EnumName,
-  type HandleRules,
-  type HandleType,
-  steps,
-  type Visitor,
-} from "../generated/walk.ts";
-import type { Device } from "../vulkan/state/device.ts";
+import { type Base, type ChainRules, type EnumName, type HandleRules, steps, type Visitor } from "../generated/walk.ts";
+import { objectOf } from "../vulkan/state/look-up.ts";
 import type { Details } from "./rule.ts";
 
 const BREAKS: Record<BrokenChain["reason"], string> = {
@@ -22,24 +13,8 @@ const BREAKS: Record<BrokenChain["reason"], string> = {
   length: "does not end",
 };
 
-function lookUp(type: HandleType, handle: U64, call: Call, device: Device): ApiObject | undefined {
-  switch (type) {
-    case "VkSemaphore":
-      return device.semaphores.get(handle);
-    case "VkFence":
-      return device.fences.get(handle);
-    case "VkCommandBuffer": {
-      const buffer = call.process.commandBuffers.get(handle);
-      return buffer?.device === device ? buffer : undefined;
-    }
-    case "VkSwapchainKHR":
-      return device.swapchains.get(handle);
-    case "VkDeviceMemory":
-      return device.memories.get(handle);
-    default:
-      return device.sciSyncPools.get(handle);
-  }
-}
+/** One call reports this many faults of one rule. An array of garbage would otherwise give a million. */
+const MAX_FAULTS = 64;
 
 function element(field: string, index: number): string {
   return index < 0 ? field : `${field}[${index}]`;
@@ -56,6 +31,8 @@ export abstract class ImplicitChecker implements Visitor {
   private readonly path = new Int32Array(128);
   /** For each enum, a mask that was found to be right. Programs use few, again and again. */
   private readonly goodMasks = new Map<EnumName, U64>();
+  private readonly faults = new Map<string, number>();
+  private faultyCall = 0;
 
   enter(step: number, index: number): void {
     const { path, depth } = this;
@@ -124,16 +101,31 @@ export abstract class ImplicitChecker implements Visitor {
     if (type === "VkPhysicalDevice") return;
     const dispatches = type === "VkQueue" || type === "VkDevice";
     // Without its device, nothing can be said of a call's other handles.
-    if (dispatches ? device === undefined : device !== undefined && !lookUp(type, handle, call, device))
+    if (dispatches ? device === undefined : device !== undefined && !objectOf(type, handle, call, device))
       this.badHandle(rules, index, handle);
+  }
+
+  private hasHadEnough(fault: string): boolean {
+    if (this.faultyCall !== this.call.number) this.faults.clear();
+    this.faultyCall = this.call.number;
+    const count = this.faults.get(fault) ?? 0;
+    if (count < MAX_FAULTS) this.faults.set(fault, count + 1);
+    return count === MAX_FAULTS;
+  }
+
+  /** Whether a flag or an enum value that our registry lacks may be right all the same. */
+  private get allowsUnknown(): boolean {
+    const { device, process } = this.call;
+    return device?.isBeyondRegistry ?? [...process.instances.values()].some((each) => each.isBeyondRegistry);
   }
 
   private badHandle({ id, parentId, field, type }: HandleRules, index: number, handle: U64): void {
     const { call } = this;
+    if (this.hasHadEnough(id)) return;
     const place = element(field, index);
     const gone = call.device?.destroyed.get(handle);
-    const owner = call.device && [...call.process.devices.values()].find((each) => lookUp(type, handle, call, each));
-    const stray = owner && lookUp(type, handle, call, owner);
+    const owner = call.device && [...call.process.devices.values()].find((each) => objectOf(type, handle, call, each));
+    const stray = owner && objectOf(type, handle, call, owner);
     if (handle === 0) {
       this.violate(id, place, `The ${type} is VK_NULL_HANDLE.`);
     } else if (stray) {
@@ -153,17 +145,20 @@ export abstract class ImplicitChecker implements Visitor {
   }
 
   enumValue(id: string, field: string, type: EnumName, value: number): void {
-    if (!isEnumValue(type, value)) this.violate(id, field, `${enumName(type, value)} is not a ${type}.`);
+    if (!isEnumValue(type, value) && !this.allowsUnknown && !this.hasHadEnough(id))
+      this.violate(id, field, `${enumName(type, value)} is not a ${type}.`);
   }
 
   flags(id: string, field: string, index: number, type: EnumName, value: U64): void {
     if (this.goodMasks.get(type) === value) return;
     const unknown = unknownBits(type, value);
     if (unknown === 0n) this.goodMasks.set(type, value);
-    else this.violate(id, element(field, index), `${hex(value)} holds ${hex(unknown)}, which no ${type} has.`);
+    else if (!this.allowsUnknown && !this.hasHadEnough(id))
+      this.violate(id, element(field, index), `${hex(value)} holds ${hex(unknown)}, which no ${type} has.`);
   }
 
   wrongStructureType(id: string, actual: number, expected: string): void {
+    if (this.hasHadEnough(id)) return;
     const name = structName(actual);
     this.violate(id, "sType", `sType is ${actual}${name ? `, that of ${name}` : ""}, but must be ${expected}.`);
   }
@@ -175,6 +170,7 @@ export abstract class ImplicitChecker implements Visitor {
   }
 
   mustBe(id: string, field: string, requirement: "zero" | "positive" | "null" | "non-null", value: U64): void {
+    if ((requirement === "zero" && this.allowsUnknown) || this.hasHadEnough(id)) return;
     const messages = {
       zero: `is ${hex(value)}, but must be 0`,
       positive: "is 0",

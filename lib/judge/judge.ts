@@ -42,8 +42,10 @@ const EVENTS = [
   "execute",
   "stages",
   "transfer",
+  "overlap",
   "returned",
   "heldHandles",
+  "closedDescriptor",
   "stall",
   "race",
   "ownership",
@@ -108,6 +110,8 @@ export class Judge extends ImplicitChecker {
     this.depth = 0;
     plan.walk(this, call.arguments as never);
     plan.command(call.arguments);
+    const { inCall } = call.thread.process;
+    if (inCall.length > 1) for (const thread of inCall) if (thread !== call.thread) plan.overlap(thread.call);
     if (plan.transfers) this.judgeTransfer(call, exports);
   }
 
@@ -116,7 +120,7 @@ export class Judge extends ImplicitChecker {
     else this.turnTo(call).returned(call);
   }
 
-  announce<Name extends "heldHandles" | "stall" | keyof MemoryEvents>(
+  announce<Name extends "heldHandles" | "closedDescriptor" | "stall" | keyof MemoryEvents>(
     name: Name,
     subject: Subjects[Name],
     call: Call,
@@ -194,8 +198,10 @@ export class Judge extends ImplicitChecker {
       execute: of("execute"),
       stages: of("stages"),
       transfer: of("transfer"),
+      overlap: of("overlap"),
       returned: of("returned"),
       heldHandles: of("heldHandles"),
+      closedDescriptor: of("closedDescriptor"),
       stall: of("stall"),
       race: of("race"),
       ownership: of("ownership"),

@@ -59,12 +59,19 @@ export interface TracedTransfer extends Transfer {
 /** What a rule can ask to see, besides commands and structs. */
 export interface Events extends OperationEvents, MemoryEvents {
   transfer: TracedTransfer;
+  /** A call that another thread of the process is in, as the current one begins. */
+  overlap: Call;
   /** The call has returned, and `call.result` is set. */
   returned: Call;
   /** Exports whose handles are still open: from time to time while more are made, and when the process exits. */
   heldHandles: { exports: readonly Export[]; exiting: boolean };
-  /** A wait has outlasted the hang timeout, and neither submitted work nor a busy process is likely to end it. */
-  stall: Stall & { seconds: number };
+  /** The program has closed a descriptor that the current call, which returned long ago, had imported. */
+  closedDescriptor: { fd: number };
+  /**
+   * A wait has outlasted the hang timeout, and neither submitted work nor a busy process is likely to end it.
+   * `peers` are the other waits of its process for the same counter, by rising value.
+   */
+  stall: Stall & { seconds: number; peers: readonly Stall[] };
 }
 
 export type Subjects = CommandArguments & Structs & Events;

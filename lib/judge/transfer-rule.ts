@@ -24,8 +24,11 @@ export function transferRules(
   });
 }
 
-export function mustBeOneOf({ handleType, types }: TracedTransfer, allowed: readonly number[]): Fault | undefined {
-  if (allowed.includes(handleType)) return undefined;
+export function mustBeOneOf(
+  { handleType, types, object }: TracedTransfer,
+  allowed: readonly number[],
+): Fault | undefined {
+  if (allowed.includes(handleType) || (!types.isKnown(handleType) && object?.device.isBeyondRegistry)) return undefined;
   return [
     "handleType",
     `The handle type is ${types.name(handleType)}, but must be ${allowed.map((type) => types.name(type)).join(" or ")}.`,

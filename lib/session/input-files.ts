@@ -47,6 +47,7 @@ export async function configure(options: CheckOptions, onProblem: ProblemHandler
     stacks: options.stacks,
     noCommands: options.noCommands,
     hangTimeout: options.hangTimeout ?? defaults.hangTimeout,
+    maxWait: options.maxWait,
     onHang: options.onHang ?? defaults.onHang,
     ignore: await ignoredIds(options.ignore ?? [], rules, onProblem),
     rules,

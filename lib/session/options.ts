@@ -31,6 +31,8 @@ export interface CheckOptions {
   failOn?: FailOn;
   /** Seconds after which a wait is examined as a hang. The default is 5. */
   hangTimeout?: number;
+  /** Seconds after which any wait is a hang, also one for slow work. By default there is no such limit. */
+  maxWait?: number;
   onHang?: "report" | "kill";
   /** Records whole stacks, where otherwise only the call site is. */
   stacks?: boolean;
@@ -74,6 +76,7 @@ export const optionSpecs: Record<OptionName, OptionSpec> = {
   updateBaseline: { kind: "switch", help: "accept every finding, and write them to the baseline" },
   failOn: { kind: "choice", choices: ["error", "warning", "never"], help: "the lowest severity that gives status 1" },
   hangTimeout: { kind: "seconds", help: "examine a wait that has lasted this long" },
+  maxWait: { kind: "seconds", help: "count any wait this long as a hang, slow work included" },
   onHang: { kind: "choice", choices: ["report", "kill"], help: "what to do about a hang" },
   stacks: { kind: "switch", help: "record whole stacks" },
   noCommands: { kind: "switch", help: "hook no vkCmd* command, and so look for no race" },

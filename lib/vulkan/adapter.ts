@@ -6,7 +6,7 @@ import { HandleMap } from "../core/handle-map.ts";
 import type { Origins } from "../core/origins.ts";
 import type { Process, Thread } from "../core/process.ts";
 import { recordTypes } from "../generated/decoders.ts";
-import type { CommandArguments, U64 } from "../generated/types.ts";
+import type { CommandArguments, NoteArguments, U64 } from "../generated/types.ts";
 import { VulkanCall } from "./call.ts";
 import { deviceObjectEffects } from "./effects/device-objects.ts";
 import type { Effect, Effects, World } from "./effects/effect.ts";
@@ -18,6 +18,7 @@ import type { OperationListener } from "./effects/operation-events.ts";
 import { presentationEffects } from "./effects/presentation.ts";
 import { recordingEffects } from "./effects/recording.ts";
 import { submissionEffects } from "./effects/submission.ts";
+import { changedWaitOf } from "./host-waits.ts";
 import type { Device } from "./state/device.ts";
 import { Exports } from "./state/export-registry.ts";
 import { MemoryRegistry } from "./state/memory-registry.ts";
@@ -50,9 +51,20 @@ function deviceOf(process: Process, args: Call["arguments"]): Device | undefined
   return commandBuffer === undefined ? undefined : process.commandBuffers.get(commandBuffer)?.device;
 }
 
+function noteChangedWait(thread: Thread | undefined, change: NoteArguments["waitChanged"]): void {
+  if (thread?.call !== undefined) thread.changedWait = changedWaitOf(thread.call, change);
+}
+
+function keepDescriptor({ process, call }: Thread, fd: number): void {
+  if (call === undefined || process.keptDescriptors.size >= MAX_NOTES)
+    throw new MalformedRecord("it follows no import");
+  process.keptDescriptors.set(fd, call);
+}
+
 /** Who hears of the steps of the call that is beginning. */
 export interface Audience {
   readonly listener: OperationListener;
+  announce(name: "closedDescriptor", subject: { fd: number }, imported: Call): void;
 }
 
 export class VulkanAdapter implements Adapter, World {
@@ -77,8 +89,8 @@ export class VulkanAdapter implements Adapter, World {
     process.devices = new HandleMap();
     process.queues = new HandleMap();
     process.commandBuffers = new HandleMap();
-    process.openImports = 0;
     process.memoryRegistry = this.memory;
+    process.keptDescriptors = new Map();
   }
 
   detach({ devices, instances }: Process): void {
@@ -97,10 +109,19 @@ export class VulkanAdapter implements Adapter, World {
     else if (name === "resourceSize") thread.notes = { ...notes, footprint: args.size };
     else if (name === "importableTypes") thread.notes = { ...notes, importableTypes: args.memoryTypeBits };
     else if (name === "hostPointerFacts") thread.notes = { ...notes, hostPointer: args };
+    else if (name === "descriptorKept") keepDescriptor(thread, args.fd);
+    else if (name === "descriptorClosed") this.descriptorClosed(process, args.fd);
+    else if (name === "waitChanged") noteChangedWait(process.threads.get(args.thread), args);
     else if (name !== "counterValue") return false;
     else if (notes?.counters === undefined) thread.notes = { ...notes, counters: [args] };
     else if (notes.counters.push(args) > MAX_NOTES) throw new MalformedRecord("its notes lead to no call");
     return true;
+  }
+
+  private descriptorClosed({ keptDescriptors }: Process, fd: number): void {
+    const imported = keptDescriptors.get(fd);
+    keptDescriptors.delete(fd);
+    if (imported !== undefined) this.audience.announce("closedDescriptor", { fd }, imported);
   }
 
   open(number: number, type: CommandType, thread: Thread, site: number, args: Call["arguments"]): Call {

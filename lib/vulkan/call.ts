@@ -6,11 +6,12 @@ import * as Vk from "../generated/enums.ts";
 import { hostWaitOf } from "./host-waits.ts";
 import { type Device, Queue } from "./state/device.ts";
 
-/** A present that fails in one of these ways has still waited on its semaphores and taken its images. */
+/** A present that fails in one of these ways has still waited on its semaphores. */
 const PRESENTED: readonly number[] = [
   Vk.VK_ERROR_OUT_OF_DATE_KHR,
   Vk.VK_ERROR_SURFACE_LOST_KHR,
   Vk.VK_ERROR_FULL_SCREEN_EXCLUSIVE_MODE_LOST_EXT,
+  Vk.VK_ERROR_PRESENT_TIMING_QUEUE_FULL_EXT,
 ];
 
 export class VulkanCall extends Call {

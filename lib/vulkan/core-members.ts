@@ -3,6 +3,7 @@
  * they are declared on the core's own types. The core and the analyses never use them. On an object of another API,
  * they are undefined.
  */
+import type { Call as AnyCall } from "../core/call.ts";
 import type { HandleMap } from "../core/handle-map.ts";
 import type { PayloadHolder, Resource } from "../core/objects.ts";
 import type { HandleTypeSupport, NoteArguments, U64 } from "../generated/types.ts";
@@ -39,10 +40,10 @@ declare module "../core/process.ts" {
     devices: HandleMap<Device>;
     queues: HandleMap<Queue>;
     commandBuffers: HandleMap<CommandBuffer>;
-    /** The semaphore imports that have begun and not returned. */
-    openImports: number;
     /** The same for all processes. */
     memoryRegistry: MemoryRegistry;
+    /** The imports whose descriptors' numbers the layer keeps occupied. */
+    keptDescriptors: Map<number, AnyCall>;
   }
 }
 

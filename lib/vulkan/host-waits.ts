@@ -3,7 +3,7 @@
 import type { Call } from "../core/call.ts";
 import { counterGoals, type Goal, type HostWait, laneGoals, payloadGoal } from "../core/host-wait.ts";
 import { VK_SEMAPHORE_WAIT_ANY_BIT } from "../generated/enums.ts";
-import type { U64 } from "../generated/types.ts";
+import type { NoteArguments, U64 } from "../generated/types.ts";
 import { NONE } from "./effects/effect.ts";
 import type { Device } from "./state/device.ts";
 import type { Swapchain } from "./state/swapchain.ts";
@@ -58,6 +58,18 @@ function goalsOf(call: Call, device: Device): Goal[] | undefined {
     default:
       return undefined;
   }
+}
+
+/** A wait for semaphores or fences, as its arrays read now. */
+export function changedWaitOf(call: Call, { handles, values }: NoteArguments["waitChanged"]): HostWait | undefined {
+  const wait = hostWaitOf(call);
+  const ofFences = call.name === "vkWaitForFences";
+  const objects = ofFences ? call.device?.fences : call.device?.semaphores;
+  const array = ofFences ? "pFences" : "pWaitInfo->pSemaphores";
+  const goals = (handles ?? NONE).flatMap((each, i) =>
+    payloadGoal(objects?.get(each), values?.[i] ?? 0, `${array}[${i}]`),
+  );
+  return wait && { ...wait, goals };
 }
 
 /** Undefined for a command that does not wait. The call must be open. */

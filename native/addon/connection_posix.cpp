@@ -6,6 +6,7 @@
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
+#include <sys/uio.h>
 
 #include <algorithm>
 #include <cerrno>
@@ -123,6 +124,13 @@ bool SocketConnection::IsPaused() const {
 void SocketConnection::Kill() {
   // The pid is 0 for a process in a namespace that we cannot see into.
   if (pid_ > 0 && !ended_) kill(pid_, SIGKILL);
+}
+
+bool SocketConnection::Read(uint64_t address, void* out, size_t size) const {
+  const iovec ours{out, size};
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): it is an address in another process
+  const iovec theirs{reinterpret_cast<void*>(address), size};
+  return !ended_ && process_vm_readv(pid_, &ours, 1, &theirs, 1, 0) == static_cast<ssize_t>(size);
 }
 
 Examination SocketConnection::Examine(const Offer& offer) {

@@ -31,6 +31,7 @@ class SocketConnection final : public Connection {
   bool IsPaused() const override;
   void Kill() override;
   uint32_t TreeRoot() const override { return ended_ ? 0 : static_cast<uint32_t>(pid_); }
+  bool Read(uint64_t address, void* out, size_t size) const override;
   Examination Examine(const Offer& offer) override;
   bool Holds(uint64_t value, const SystemObject& object) const override;
 

@@ -87,6 +87,13 @@ void PipeConnection::Kill() {
   if (!ended_) TerminateProcess(process_->Get(), kKilledStatus);
 }
 
+// Few waits last long enough to be read, so the right to do that is asked for only then.
+bool PipeConnection::Read(uint64_t address, void* out, size_t size) const {
+  const Handle process(OpenProcess(PROCESS_VM_READ, FALSE, GetProcessId(process_->Get())));
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): it is an address in another process
+  return process && ReadProcessMemory(process.Get(), reinterpret_cast<const void*>(address), out, size, nullptr) != 0;
+}
+
 Examination PipeConnection::Examine(const Offer& offer) {
   if (!offer.IsNt()) return {};
   if (offer.ticket == kNotOpenTicket) return {HANDLE_MISSING, "", nullptr};

@@ -26,6 +26,7 @@ class PipeConnection final : public Connection {
   void WakeSlot(uint32_t slot) override;
   bool IsPaused() const override;
   void Kill() override;
+  bool Read(uint64_t address, void* out, size_t size) const override;
   Examination Examine(const Offer& offer) override;
   bool Holds(uint64_t value, const SystemObject& object) const override;
 

@@ -13,6 +13,8 @@ HandleFacts Ledger::Examine(uint32_t process, Connection& connection, const Offe
   const bool consumed = (offer.role == HANDLE_IMPORTED || offer.role == HANDLE_DECLARED) && !offer.IsNt();
   if (offer.role == HANDLE_EXPORTED || consumed) LetGo(process, offer.value);
   if (offer.role != HANDLE_EXPORTED) facts.object = Identify(process, connection, *found.object);
+  if (offer.role == HANDLE_IMPORTED && facts.object == 0 && facts.type_name.empty())
+    facts.type_name = found.object->Kind();
   const bool is_origin = offer.role == HANDLE_EXPORTED || (offer.role == HANDLE_DECLARED && facts.object == 0);
   if (!is_origin && offer.role != HANDLE_REFUSED) return facts;
 

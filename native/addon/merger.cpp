@@ -195,6 +195,15 @@ void Merger::SetDescriptorsPending(bool pending) {
   for (const auto& peer : peers_) peer->memory.descriptors_pending.store(pending ? 1 : 0, std::memory_order_relaxed);
 }
 
+void Merger::RereadWaits(Peer& peer) {
+  for (const WaitArrays& wait : peer.waits.Changes(peer.memory, *peer.connection)) {
+    FrameHeader header = NoteHeader(peer.number, round_time_);
+    header.thread = wait.thread;
+    AddNote<record::waitChanged>(header, wait.thread, static_cast<uint32_t>(wait.handles.size()), wait.handles.data(),
+                                 wait.values.empty() ? nullptr : wait.values.data());
+  }
+}
+
 void Merger::EndRound() {
   in_round_ = false;
   for (auto each = peers_.begin(); each != peers_.end();) {
@@ -209,6 +218,7 @@ void Merger::EndRound() {
     each = peers_.erase(each);
   }
   if (!std::exchange(tick_, false)) return;
+  for (const auto& peer : peers_) RereadWaits(*peer);
   const bool paused =
       std::any_of(peers_.begin(), peers_.end(), [](const auto& peer) { return peer->connection->IsPaused(); });
   AddNote<record::tick>(NoteHeader(0, round_time_), VkBool32{paused});

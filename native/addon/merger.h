@@ -9,6 +9,7 @@
 #pragma once
 
 #include "addon/ledger.h"
+#include "addon/wait_reader.h"
 #include "channel/encoder.h"
 #include "channel/reader.h"
 
@@ -22,6 +23,7 @@ struct Peer {
   const std::unique_ptr<Connection> connection;
   SharedMemory& memory;
   Reader reader;
+  WaitReader waits;
   // It had ended before this round read its ring, so nothing more will come.
   bool drained = false;
   bool exiting = false;
@@ -59,6 +61,7 @@ class Merger {
   void Audit(Peer& peer, const FrameHeader& cause);
   void PollDescriptors(const FrameHeader& cause);
   void SetDescriptorsPending(bool pending);
+  void RereadWaits(Peer& peer);
   void EndRound();
   template <typename Note, typename... Values>
   void AddNote(FrameHeader header, Values... arguments);

@@ -17,7 +17,7 @@ constexpr int kQueryDuplicate = 1027;
 class OpenFile final : public SystemObject {
  public:
   OpenFile(Descriptor fd, const struct stat& status)
-      : fd_(std::move(fd)), device_(status.st_dev), inode_(status.st_ino) {
+      : fd_(std::move(fd)), device_(status.st_dev), inode_(status.st_ino), mode_(status.st_mode) {
     // Sync objects share one anonymous inode, and all that a driver opens through its device node share that node's.
     struct statfs system {};
     inode_is_unique_ =
@@ -29,6 +29,23 @@ class OpenFile final : public SystemObject {
     if (device_ != other.device_ || inode_ != other.inode_) return false;
     return inode_is_unique_ || SharesFileWith(getpid(), other.fd_.Get()) ||
            fcntl(fd_.Get(), kQueryDuplicate, other.fd_.Get()) == 1;
+  }
+
+  // The kernel names what has no path: "anon_inode:[eventfd]", "pipe:[7]", "/memfd:name (deleted)".
+  std::string Kind() const override {
+    char text[128];
+    const ssize_t size = readlink(("/proc/self/fd/" + std::to_string(fd_.Get())).c_str(), text, sizeof text);
+    std::string link(text, size > 0 ? static_cast<size_t>(size) : 0);
+    if (link.rfind("anon_inode:", 0) == 0) {
+      link.erase(0, link.find_first_not_of(":[", link.find(':')));
+      return link.substr(0, link.find(']'));
+    }
+    if (link.rfind("/memfd:", 0) == 0) return "memfd";
+    if (link.rfind("/dmabuf:", 0) == 0) return "dma-buf";
+    if (S_ISCHR(mode_) || S_ISBLK(mode_)) return "device " + link;
+    if (S_ISSOCK(mode_)) return "socket";
+    if (S_ISFIFO(mode_)) return "pipe";
+    return S_ISREG(mode_) ? "regular file" : "";
   }
 
   bool IsUnsignalled() const override {
@@ -57,6 +74,7 @@ class OpenFile final : public SystemObject {
   Descriptor fd_;
   dev_t device_;
   ino_t inode_;
+  mode_t mode_;
   bool inode_is_unique_ = false;
 };
 

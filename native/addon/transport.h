@@ -28,6 +28,8 @@ class SystemObject {
   virtual ~SystemObject() = default;
   // True only if that is certain.
   virtual bool IsSameAs(const SystemObject& other) const = 0;
+  // What kind of object it is, in a user's words. Empty if the examination has told all that is known.
+  virtual std::string Kind() const { return ""; }
   // Of a sync descriptor. True only if that is certain.
   virtual bool IsUnsignalled() const { return false; }
   // Closes the checker's own handle, if the object can be recognized without one.
@@ -63,6 +65,9 @@ class Connection {
   virtual void Kill() = 0;
   // The pid through which the process's descendants can be ended, on the system's word and not its own. 0 if none.
   virtual uint32_t TreeRoot() const { return 0; }
+
+  // Copies from the process's own memory. False if the system does not allow that, or the address is wrong.
+  virtual bool Read(uint64_t address, void* out, size_t size) const = 0;
 
   virtual Examination Examine(const Offer& offer) = 0;
   // Whether the process's handle `value` is, for certain, still a handle of `object`.

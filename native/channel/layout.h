@@ -26,6 +26,7 @@ inline constexpr uint32_t kChannelMagic = 0x54494b56;  // "VKIT"
 inline constexpr size_t kRingSize = size_t{2} << 20U;
 inline constexpr size_t kMaxFrameSize = size_t{64} << 20U;
 inline constexpr uint32_t kSlotCount = 32;
+inline constexpr uint32_t kOpenWaitCount = 32;
 inline constexpr size_t kVerdictSize = (size_t{32} << 10U) - 8;
 inline constexpr size_t kMaxRecordTypes = 256;
 
@@ -96,6 +97,18 @@ struct alignas(64) Slot {
   uint8_t verdict[kVerdictSize];  // Checker.
 };
 
+// Where the arrays of a host wait lie, so that the checker can read them again while the wait lasts.
+struct alignas(64) OpenWait {
+  // Layer. The waiting thread, or 0 while the entry is free. A thread claims it (acquire) and gives it up (release).
+  std::atomic<uint32_t> thread;
+  // Layer, release. It is odd while the members below belong to a wait that is in the driver.
+  std::atomic<uint32_t> sequence;
+  // Layer, relaxed. The addresses are the application's. A wait for fences has no values.
+  std::atomic<uint32_t> count;
+  std::atomic<uint64_t> handles;
+  std::atomic<uint64_t> values;
+};
+
 struct SharedMemory {
   // Layer. The bytes published so far: release, paired with the checker's acquire.
   alignas(128) std::atomic<uint64_t> head;
@@ -126,10 +139,12 @@ struct SharedMemory {
   Slot slots[kSlotCount];
   // Checker, relaxed. By SiteIndex: a call from there has had a finding, so it waits in deferred mode too.
   std::atomic<uint8_t> blocking_sites[kSiteIndices];
+  OpenWait waits[kOpenWaitCount];
   alignas(128) uint8_t ring[kRingSize];
 };
 static_assert(std::atomic<uint64_t>::is_always_lock_free);
 static_assert(sizeof(Slot) == 32768 && offsetof(SharedMemory, slots) == 704);
-static_assert(sizeof(SharedMemory) == 768 + kSlotCount * sizeof(Slot) + kSiteIndices + kRingSize);
+static_assert(sizeof(SharedMemory) ==
+              768 + kSlotCount * sizeof(Slot) + kSiteIndices + kOpenWaitCount * sizeof(OpenWait) + kRingSize);
 
 }  // namespace interlock

@@ -49,6 +49,7 @@ class Call {
     Send(kReturn | kSkipped, static_cast<uint32_t>(VK_ERROR_VALIDATION_FAILED_EXT), false);
   }
 
+  uint32_t Site() const { return site_; }
   bool Delivers() const { return flags_ != 0; }
 
  private:

@@ -23,4 +23,11 @@ void StopWatching(Device& device, VkSemaphore semaphore);
 // Ahead of a submission that uses shared memory: sends what shows how far the other parties' work has come.
 void SendProgress(Device& device);
 
+// The program may wait for a shared timeline through another API. Its counter then tells whether the work before a
+// signal has ended. So from a signal on, until the counter has come that far, it is read wherever that matters.
+// A submission calls SendAwaitedCounters, and then AwaitCounter for each signal, which sends the counters still
+// missing.
+void SendAwaitedCounters(Device& device);
+void AwaitCounter(Device& device, VkSemaphore semaphore, uint64_t value);
+
 }  // namespace interlock

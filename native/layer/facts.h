@@ -36,6 +36,11 @@ struct NoFacts {
   // Once it is certain that the driver will be called.
   template <typename... Values>
   static void Commit(Dispatch& /*state*/, Values... /*arguments*/) {}
+  // Calls the driver, if the arguments could be read.
+  template <typename Driver, typename... Values>
+  static VkResult Pass(Dispatch& /*state*/, uint32_t /*site*/, Driver driver, Values... arguments) {
+    return driver(arguments...);
+  }
   // When the driver has succeeded, ahead of the return's record.
   template <typename... Values>
   static void After(Dispatch& /*state*/, Values... /*arguments*/) {}
@@ -79,11 +84,28 @@ template <>
 struct Facts<record::vkDestroySemaphore> : NoFacts {
   static void Before(Device& device, VkSemaphore semaphore, const void* /*allocator*/) {
     SendCounter(device, semaphore);
+    SendAwaitedCounters(device);
   }
   static void Commit(Device& device, VkSemaphore semaphore, const void* /*allocator*/) {
     RemoveTimeline(device, semaphore);
   }
 };
+
+// For a command that needs its objects to be idle.
+struct IdleFacts : NoFacts {
+  template <typename... Values>
+  static void Before(Device& device, Values... /*arguments*/) {
+    SendAwaitedCounters(device);
+  }
+};
+template <>
+struct Facts<record::vkDestroyFence> : IdleFacts {};
+template <>
+struct Facts<record::vkResetFences> : IdleFacts {};
+template <>
+struct Facts<record::vkAcquireNextImageKHR> : IdleFacts {};
+template <>
+struct Facts<record::vkAcquireNextImage2KHR> : IdleFacts {};
 
 template <>
 struct Facts<record::vkSignalSemaphore> : NoFacts {
@@ -115,14 +137,19 @@ struct SubmissionFacts : NoFacts {
   static void Before(Device& device, uint32_t count, const Batch* batches, VkFence /*fence*/) {
     if (UsesSharedMemory(device, count, batches)) SendProgress(device);
     if (!HasSharedTimelines(device) || batches == nullptr) return;
+    SendAwaitedCounters(device);
     for (const Batch* batch = batches; batch != batches + count; ++batch) {
       if constexpr (std::is_same_v<Batch, VkSubmitInfo2>) {
         for (uint32_t i = 0; i < batch->signalSemaphoreInfoCount && batch->pSignalSemaphoreInfos != nullptr; ++i) {
-          SendCounter(device, batch->pSignalSemaphoreInfos[i].semaphore);
+          AwaitCounter(device, batch->pSignalSemaphoreInfos[i].semaphore, batch->pSignalSemaphoreInfos[i].value);
         }
       } else {
+        const auto* given =
+            FindChained<VkTimelineSemaphoreSubmitInfo>(batch->pNext, VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO);
+        const uint32_t values =
+            given != nullptr && given->pSignalSemaphoreValues != nullptr ? given->signalSemaphoreValueCount : 0;
         for (uint32_t i = 0; i < batch->signalSemaphoreCount && batch->pSignalSemaphores != nullptr; ++i) {
-          SendCounter(device, batch->pSignalSemaphores[i]);
+          AwaitCounter(device, batch->pSignalSemaphores[i], i < values ? given->pSignalSemaphoreValues[i] : 0);
         }
       }
     }

@@ -4,6 +4,7 @@
 #include "layer/call.h"
 #include "layer/memory/facts.h"
 #include "layer/transfer_facts.h"
+#include "layer/wait_facts.h"
 
 namespace interlock {
 
@@ -44,7 +45,8 @@ struct Hook<Command, Result (*)(Handle, Values...)> {
       return static_cast<Result>(VK_ERROR_VALIDATION_FAILED_EXT);
 
     Around::Commit(*state, arguments...);
-    const VkResult result = Forward(*state, handle, arguments...);
+    const auto driver = [state, handle](Values... given) { return Forward(*state, handle, given...); };
+    const VkResult result = readable ? Around::Pass(*state, call.Site(), driver, arguments...) : driver(arguments...);
     if (result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR) {
       if (readable) Around::After(*state, arguments...);
       Command::Outputs(call.Record(), handle, arguments...);

@@ -130,6 +130,7 @@ VkResult CreateDevice(VkPhysicalDevice physical_device, const VkDeviceCreateInfo
 void DestroyDevice(VkDevice handle, const VkAllocationCallbacks* allocator) {
   const Device* device = StateOf(handle);
   if (device == nullptr) return;
+  if (device->IsChecked()) device->session->Kept().ReleaseAll();
   std::unique_ptr<Device> removed;
   const auto forward = [&] {
     removed = devices.Remove(DispatchKey(handle));

@@ -25,9 +25,11 @@ void FindPromoted(const Instance& instance, const VkInstanceCreateInfo& info, co
 // Drivers may assert on a bit that no handle type has.
 template <typename Describe>
 void DescribeNewTypes(Device& device, VkObjectType object, bool timeline, uint32_t handle_types, Describe describe) {
-  constexpr uint32_t kLastType = 0x20;
-  for (uint32_t type = 1; type <= kLastType; type <<= 1U) {
-    if ((handle_types & type) == 0) continue;
+  constexpr uint32_t kCommonTypes = 0x3f;
+  constexpr uint32_t kSemaphoreTypes = kCommonTypes | VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_ZIRCON_EVENT_BIT_FUCHSIA;
+  const uint32_t known = object == VK_OBJECT_TYPE_SEMAPHORE ? kSemaphoreTypes : kCommonTypes;
+  for (uint32_t type = 1; type <= known; type <<= 1U) {
+    if ((handle_types & known & type) == 0) continue;
     const uint64_t key = static_cast<uint64_t>(object) << 32U | (timeline ? 1U << 31U : 0) | type;
     std::unique_lock<std::mutex> lock(device.mutex);
     if (device.described_handle_types.count(key) != 0) continue;

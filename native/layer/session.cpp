@@ -108,6 +108,7 @@ int Session::End() {
     if (const uint64_t waited = waited_.load(std::memory_order_relaxed); waited != 0) {
       Send<record::timeWaited>(Milliseconds(waited), Milliseconds(Now() - began_));
     }
+    kept_.ReleaseAll();
     // The wait lets the checker see which exported handles are still open.
     Encoder record;
     writer_.Ask(record, {0, record::processExit::kId, 0, 0, 0, os::ThreadId(), 0, 0, 0});

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "channel/writer.h"
+#include "layer/kept_descriptors.h"
 #include "layer/os.h"
 #include "layer/sites.h"
 
@@ -43,6 +44,8 @@ class Session {
 
   Writer& Channel() { return writer_; }
   Sites& CallSites() { return sites_; }
+  KeptDescriptors& Kept() { return kept_; }
+  OpenWait& WaitEntry(uint32_t index) { return memory_.waits[index % kOpenWaitCount]; }
   uint32_t Policy() const { return memory_.policy.load(std::memory_order_relaxed); }
   bool IsJudged(uint16_t record) const { return memory_.unjudged[record].load(std::memory_order_relaxed) == 0; }
   bool HasPendingDescriptors() const { return memory_.descriptors_pending.load(std::memory_order_relaxed) != 0; }
@@ -93,6 +96,7 @@ class Session {
   std::atomic<uint64_t> waited_{0};
   Writer writer_;
   Sites sites_{*this};
+  KeptDescriptors kept_{*this};
 };
 
 }  // namespace interlock

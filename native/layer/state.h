@@ -88,6 +88,8 @@ struct Device : Dispatch {
   std::atomic<uint32_t> shared_timelines{0};
   // The few that were shared last. Their counters may be read at any time while the mutex is held.
   std::vector<VkSemaphore> watched_timelines;
+  // The shared timelines that were signalled last, oldest first, until they are seen to have reached those values.
+  std::vector<std::pair<VkSemaphore, uint64_t>> awaited_counters;
   // The externalProperties notes that have been sent.
   std::set<uint64_t> described_handle_types;
 };

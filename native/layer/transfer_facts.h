@@ -37,7 +37,10 @@ struct ImportFacts : NoFacts {
   template <typename Info>
   static void Before(Device& device, const Info* info) {
     if (info == nullptr) return;
-    if constexpr (kOfSemaphore<Info>) SendCounter(device, info->semaphore);
+    SendAwaitedCounters(device);
+    if constexpr (kOfSemaphore<Info>) {
+      SendCounter(device, info->semaphore);
+    }
     Command::Offer(device, *info);
   }
   template <typename Info>
@@ -64,7 +67,17 @@ struct Win32Import : ImportFacts<Win32Import> {
 struct DescriptorImport : ImportFacts<DescriptorImport> {
   template <typename Info>
   static void Offer(Device& device, const Info& info) {
+    device.session->Kept().Release(info.fd);
     OfferDescriptor(device, HANDLE_IMPORTED, info, info.fd);
+  }
+  template <typename Driver, typename Info>
+  static VkResult Pass(Device& device, uint32_t site, Driver driver, const Info* info) {
+    if (info == nullptr) return driver(info);
+    return device.session->Kept().Import(site, info->fd, [&](int fd) {
+      Info copy = *info;
+      copy.fd = fd;
+      return driver(&copy);
+    });
   }
 };
 

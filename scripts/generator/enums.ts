@@ -33,6 +33,7 @@ export function enums(registry: Registry, wire: Wire): string {
     const sType = type.category === "struct" ? structureType(registry, type.struct) : undefined;
     return type.category === "struct" && sType !== undefined ? [`${sType}=${type.struct.name}`] : [];
   });
+  const [major = 0, minor = 0] = registry.version.split(".").map(Number);
   return [
     ...[...used].flatMap((name) => values(name).map(([key, value]) => `export const ${key} = ${literal(value)};`)),
     "\n/** For each enum, its values and their names. */\nexport const enumValues = {",
@@ -45,6 +46,9 @@ export function enums(registry: Registry, wire: Wire): string {
     "} as const;\n",
     "/** Pairs of a pipeline stage and the queue flags that support it. A stage that is not here runs on any queue. */",
     `export const stageQueues: readonly (readonly [number | bigint, number])[] = [\n${stageQueues.join("")}];\n`,
+    `/** Vulkan ${registry.version}. */\nexport const latestVersion = ${(major << 22) | (minor << 12)};\n`,
+    "/** Every extension in the registry, each between two spaces. */",
+    `export const extensionNames: string = " ${[...new Set(registry.extensions.map(({ name }) => name))].join(" ")} ";\n`,
     "/** `sType=struct` for every struct in the registry, one a line. It is text so that loading it costs nothing. */",
     `export const structNames: string = \`${structNames.join("\n")}\`;`,
   ].join("\n");

@@ -16,6 +16,8 @@ export interface Member {
   length?: string;
   optional: boolean;
   elementsOptional: boolean;
+  /** `true`, `maybe`, or the path of the member that is externally synchronized. */
+  externsync?: string;
 }
 
 export interface Struct {
@@ -33,6 +35,8 @@ export interface Signature {
   parameters: Member[];
   /** A call of an API other than Vulkan. */
   isOtherCall: boolean;
+  /** Phrases for the externally synchronized objects that no parameter names. */
+  impliedExternsync: string[];
 }
 
 export interface Enum {
@@ -65,6 +69,8 @@ export interface Registry {
   /** The limits and sentinels, as C expressions. */
   constants: Map<string, string>;
   extensions: { macro: string; name: string }[];
+  /** The latest core version, such as `1.4`. */
+  version: string;
   /** For each pipeline stage that needs a kind of queue, the queue flags that support it. */
   stageQueues: Map<string, string[]>;
   formats: Map<string, Format>;
@@ -113,6 +119,7 @@ function readMember(element: Element, registry: Registry): Member {
     length: list(element, "len").find((length) => length !== "null-terminated"),
     optional: optional === "true",
     elementsOptional: elementsOptional === "true",
+    externsync: attribute(element, "externsync"),
   };
 }
 
@@ -124,6 +131,9 @@ function readSignature(element: Element, registry: Registry): Signature {
     returns: proto.declaration.slice(0, -proto.name.length).trim(),
     parameters: children(element, "param").map((node) => readMember(node, registry)),
     isOtherCall: attribute(element, "kind") === "call",
+    impliedExternsync: children(element, "implicitexternsyncparams")
+      .flatMap((node) => children(node, "param"))
+      .map((node) => node.textContent ?? ""),
   };
 }
 
@@ -221,6 +231,7 @@ export function readRegistry(documents: string[]): Registry {
     aliases: new Map(),
     constants: new Map(),
     extensions: [],
+    version: "",
     stageQueues: new Map(),
     formats: new Map(),
   };
@@ -241,6 +252,12 @@ export function readRegistry(documents: string[]): Registry {
     for (const source of [...children(root, "feature"), ...extensions]) readRequirements(source, registry);
     for (const format of within("formats", "format"))
       registry.formats.set(attribute(format, "name") ?? "", readFormat(format));
+    const core = children(root, "feature").filter((feature) => list(feature, "api").includes("vulkan"));
+    registry.version =
+      core
+        .map((feature) => attribute(feature, "number"))
+        .sort()
+        .at(-1) ?? registry.version;
     for (const stage of within("sync", "syncstage")) {
       const [support] = children(stage, "syncsupport");
       if (support) registry.stageQueues.set(attribute(stage, "name") ?? "", list(support, "queues"));

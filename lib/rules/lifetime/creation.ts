@@ -13,6 +13,17 @@ function isTimeline(info: VkSemaphoreCreateInfo): boolean {
   return findChained(info, "VkSemaphoreTypeCreateInfo")?.semaphoreType === Vk.VK_SEMAPHORE_TYPE_TIMELINE;
 }
 
+const ASK_FIRST =
+  "Ask vkGetPhysicalDeviceExternalSemaphoreProperties, or its twin for fences, first. Chain the semaphore's type to that query.";
+
+/** What to add to the fix, if the emulation can export this. */
+function emulationHint(types: HandleTypes, timeline: boolean, type: number): string {
+  const anywhere = types.win32.includes(type) || (types.sciSync.includes(type) && (timeline || types === fenceTypes));
+  const onLinux = type === types.opaqueFd || (type === types.syncFd && !timeline);
+  if (!anywhere && !onLinux) return "";
+  return ` To try the program on this driver all the same, run it with --emulate, which supplies this handle type${anywhere ? "" : " on Linux"}.`;
+}
+
 function checkExportable(
   types: HandleTypes,
   timeline: boolean,
@@ -26,11 +37,16 @@ function checkExportable(
     if (properties === undefined) continue;
     const name = types.name(Number(bit));
     const clashing = bitsOf(requested.handleTypes & ~properties.compatibleHandleTypes & ~Number(bit));
-    const other = clashing.find((each) => model.device?.propertiesOf(types.objectType, timeline, Number(each)));
-    if (!properties.exportable)
-      report(field, `The driver cannot export a ${timeline ? "timeline " : ""}${types.noun} as ${name}.`);
-    else if (other)
-      report(field, `The driver cannot export one ${types.noun} as both ${name} and ${types.name(Number(other))}.`);
+    // A bit that no handle type has is reported as that.
+    const other = clashing.find((each) => types.isKnown(Number(each)) || model.device?.isBeyondRegistry);
+    if (!properties.exportable) {
+      const fix = ASK_FIRST + emulationHint(types, timeline, Number(bit));
+      report(field, `The driver cannot export a ${timeline ? "timeline " : ""}${types.noun} as ${name}.`, { fix });
+    } else if (other) {
+      report(field, `The driver cannot export one ${types.noun} as both ${name} and ${types.name(Number(other))}.`, {
+        fix: `Create one ${types.noun} for each handle type. The driver's compatibleHandleTypes tells which can be combined.`,
+      });
+    }
   }
 }
 
@@ -89,7 +105,7 @@ export const creationRules: Rule[] = [
   ...siblings(
     {
       summary: "The handle types to export must be ones that the driver can export, and can combine.",
-      fix: "Ask vkGetPhysicalDeviceExternalSemaphoreProperties, or its twin for fences, first. Chain the semaphore's type to that query.",
+      fix: ASK_FIRST,
     },
     {
       "VUID-VkExportSemaphoreCreateInfo-handleTypes-01124": {

@@ -2,8 +2,10 @@
 
 import { orderOf } from "../../analysis/order.ts";
 import type { Evidence } from "../../core/call.ts";
-import { isUnresolved } from "../../core/progress.ts";
-import type { Operation, SyncOperation } from "../../core/work.ts";
+import type { Resource } from "../../core/objects.ts";
+import type { Payload } from "../../core/payload.ts";
+import { isUnresolved, providerOf } from "../../core/progress.ts";
+import type { Lane, Operation, SyncOperation } from "../../core/work.ts";
 import { semaphorePath } from "../../judge/field-paths.ts";
 import { perCommand, type Rule } from "../../judge/rule.ts";
 
@@ -23,22 +25,49 @@ function racerOf({ payload, batch }: SyncOperation): Operation | undefined {
   return orderOf(batch, lastWait.batch) === "independent" ? lastWait : undefined;
 }
 
-/** The signal itself, and the wait that keeps it from running. */
-export function whyUnresolved(signal: Operation): Evidence[] {
-  const obstacle = signal.batch.lane.firstUnresolved?.operations().find(isUnresolved);
-  return obstacle ? [signal.evidence, obstacle.evidence] : [signal.evidence];
+/** The signal itself, the wait that keeps it from running, that wait's own signal, and so on to the root. */
+export function whyUnresolved(first: Operation): Evidence[] {
+  const chain: Evidence[] = [];
+  const lanes = new Set<Lane>();
+  for (let signal: Operation | undefined = first; signal !== undefined && !lanes.has(signal.batch.lane); ) {
+    const lane: Lane = signal.batch.lane;
+    lanes.add(lane);
+    const obstacle = lane.firstUnresolved?.operations().find(isUnresolved);
+    chain.push(signal.evidence, ...(obstacle ? [obstacle.evidence] : []));
+    signal = obstacle && providerOf(obstacle);
+  }
+  return chain;
 }
 
-function whatTookTheSignal({ payload, object }: SyncOperation): Evidence {
+/** Why a binary semaphore has no signal: the rest of a sentence about it, the call that shows it, and the remedy. */
+export function whyUnsignalled(object: Resource, payload: Payload): { cause: string; related: Evidence; fix?: string } {
   const { lastWait, clearedBy } = payload;
-  if (clearedBy && clearedBy.number > (lastWait?.batch.call.number ?? 0))
-    return clearedBy.that(`exported the last signal of ${object}`);
-  const earlier = object.uses.find(
-    (use) => use.endedTemporary && use.batch.call.number > (lastWait?.batch.call.number ?? 0),
-  );
-  if (earlier) return earlier.batch.call.that(`waited for ${object}, which ended its temporary import`);
-  return lastWait?.evidence ?? object.created;
+  const waited = lastWait?.batch.call.number ?? 0;
+  if (clearedBy && clearedBy.number > waited) {
+    return {
+      cause: "its last signal was taken by an export",
+      related: clearedBy.that(`exported the last signal of ${object}`),
+      fix: "Exporting a sync descriptor uses the signal up, as a wait does. Signal one semaphore for each export and each wait.",
+    };
+  }
+  const earlier = object.uses.find((use) => use.endedTemporary && use.batch.call.number > waited);
+  if (earlier) {
+    return {
+      cause: "its imported signal was taken by an earlier wait",
+      related: earlier.batch.call.that(`waited for ${object}, which ended its temporary import`),
+      fix: "A temporary import serves one wait. Import again before each wait, or import permanently.",
+    };
+  }
+  if (lastWait === undefined) return { cause: "no signal of it has been submitted", related: object.created };
+  return {
+    cause: "its last signal was taken by an earlier wait",
+    related: lastWait.evidence,
+    fix: "One signal ends one wait. Have the batch of the earlier wait signal a semaphore in turn, and wait on that one. If this wait was to have a signal of its own, submit that first.",
+  };
 }
+
+const UNWAITED =
+  "Wait on each signal before the next, also on a path that skips a frame. If the signal is not needed, leave it out.";
 
 export const binaryRules: Rule[] = [
   ...perCommand(
@@ -57,7 +86,7 @@ export const binaryRules: Rule[] = [
           if (payload.shared) return;
           if (signal !== undefined) {
             const message = `${object} is signalled again, but nothing has waited on its last signal.`;
-            report(semaphorePath(operation), message, { related: signal.evidence, objects: object });
+            report(semaphorePath(operation), message, { related: signal.evidence, objects: object, fix: UNWAITED });
           } else if (presentation?.batch === payload.lastWait?.batch && presentation?.released === false) {
             const { image, swapchain, batch } = presentation;
             const message = `${object} may still be signalled: the present of image ${image} waits on it, and that image has not been acquired again. Use one semaphore for each swapchain image.`;
@@ -70,6 +99,7 @@ export const binaryRules: Rule[] = [
             report(semaphorePath(operation), message, {
               severity: "warning",
               related: racer.evidence,
+              fix: "Have this batch wait for something that the other queue signals after its wait, or use a second semaphore.",
               objects: object,
             });
           }
@@ -112,8 +142,8 @@ export const binaryRules: Rule[] = [
           const { payload, provider, object } = wait;
           if (payload.shared || provider?.batch.resolved || rivalOf(wait)) return;
           if (provider === undefined) {
-            const message = `${object} is not signalled, and no signal of it has been submitted.`;
-            report(semaphorePath(wait), message, { related: whatTookTheSignal(wait), objects: object });
+            const { cause, ...details } = whyUnsignalled(object, payload);
+            report(semaphorePath(wait), `${object} is not signalled, and ${cause}.`, { ...details, objects: object });
           } else {
             const message = `The signal of ${object} cannot run yet: it is behind a wait for a signal that has not been submitted.`;
             report(semaphorePath(wait), message, { related: whyUnresolved(provider), objects: object });

@@ -1,5 +1,6 @@
 /** A timeline only ever rises. */
 
+import { clockOf } from "../../analysis/clocks.ts";
 import { orderOf } from "../../analysis/order.ts";
 import type { Call, Evidence } from "../../core/call.ts";
 import { successor } from "../../core/values.ts";
@@ -59,6 +60,32 @@ function overtakerOf(signal: SyncOperation): Operation | undefined {
   );
 }
 
+/**
+ * A lower signal of another queue that is held up by a wait for this same timeline, which only `signal` can end.
+ * `signal` itself is free to run.
+ */
+function releasedBy(signal: SyncOperation): { lower: Operation; wait: Operation } | undefined {
+  const { payload, batch, value, hasValue } = signal;
+  const lower = payload.shared || !hasValue ? undefined : payload.signals.below(value);
+  if (lower === undefined || lower.batch.resolved || lower.batch.lane === batch.lane) return undefined;
+  const wait = clockOf(lower.batch).lacking;
+  if (wait?.payload !== payload || wait.value <= payload.promised || wait.value > value) return undefined;
+  return orderOf(batch) === "independent" ? { lower, wait } : undefined;
+}
+
+function checkRelease(signal: SyncOperation<Semaphore>, { report }: RuleContext): void {
+  const released = releasedBy(signal);
+  if (released === undefined) return;
+  const { object, value } = signal;
+  const { lower, wait } = released;
+  const message = `${object} is signalled with ${value}. Only that can end the wait for ${wait.value}, and a signal with ${lower.value} follows that wait, so its value goes backward.`;
+  report(valuePath(signal), message, {
+    related: [wait.evidence, lower.evidence],
+    objects: object,
+    fix: `Signal ${wait.value} first, and have this batch wait for ${lower.value}.`,
+  });
+}
+
 /** A pending signal of another queue that may run on either side of `signal`. */
 function racerOf(signal: SyncOperation, call: Call): Operation | undefined {
   const { payload, batch, value } = signal;
@@ -102,7 +129,7 @@ function checkRise(signal: SyncOperation<Semaphore>, context: RuleContext): void
 function checkRace(signal: SyncOperation<Semaphore>, { call, report }: RuleContext): void {
   const { payload, object, value } = signal;
   const racer = signal.hasValue && !payload.rewindable ? racerOf(signal, call) : undefined;
-  if (racer === undefined) return;
+  if (racer === undefined || releasedBy(signal)) return;
   const message = `${object} is signalled with ${value} here and with ${racer.value} on ${racer.batch.lane.queue}. Nothing orders the two, so its value can go backward.`;
   report(valuePath(signal), message, { related: racer.evidence, objects: object });
 }
@@ -120,6 +147,7 @@ export const timelineOrderRules: Rule[] = [
       on: {
         counterSignal(signal, context) {
           if (!isHighestYet(signal)) checkRise(signal, context);
+          if (signal.payload.blocked !== undefined) checkRelease(signal, context);
         },
       },
     },

@@ -1,13 +1,29 @@
 /** Exporting a Win32 handle or a descriptor. */
 
 import type { Rule, TracedTransfer } from "../../judge/rule.ts";
-import { mustBeOneOf, ownTypes, transferRules } from "../../judge/transfer-rule.ts";
-import { Semaphore } from "../../vulkan/state/resources.ts";
-import { whyUnresolved } from "../semaphores/binary.ts";
+import { type Fault, mustBeOneOf, ownTypes, transferRules } from "../../judge/transfer-rule.ts";
+import { Semaphore, type SyncObject } from "../../vulkan/state/resources.ts";
+import { whyUnresolved, whyUnsignalled } from "../semaphores/binary.ts";
 
 /** An export of a binary payload that takes its signal along, where we know of every signal. */
 function copiesKnownPayload({ handleType, types, object }: TracedTransfer): boolean {
   return handleType === types.syncFd && object !== undefined && !object.payload.counts && !object.payload.shared;
+}
+
+function lackOfSignal(object: SyncObject): Fault {
+  if (object instanceof Semaphore) {
+    const { cause, ...details } = whyUnsignalled(object, object.payload);
+    return ["semaphore", `${object} is not signalled, and ${cause}.`, details];
+  }
+  const { clearedBy } = object.payload;
+  const cause = clearedBy
+    ? "it has not been submitted since it was last reset or exported"
+    : "no signal of it has been submitted";
+  return [
+    "fence",
+    `${object} is not signalled, and ${cause}.`,
+    { related: clearedBy?.that(`unsignalled ${object}`) ?? object.created },
+  ];
 }
 
 export const exportRules: Rule[] = [
@@ -120,10 +136,7 @@ export const exportRules: Rule[] = [
       fix: "Submit the signal first. Each export of a sync descriptor uses one up.",
     },
     (transfer) => {
-      const { object, types } = transfer;
-      if (!copiesKnownPayload(transfer) || object.payload.signal) return undefined;
-      const related = object.payload.clearedBy?.that(`unsignalled ${object}`) ?? object.created;
-      return [types.noun, `${object} is not signalled, and no signal of it has been submitted.`, { related }];
+      return copiesKnownPayload(transfer) && !transfer.object.payload.signal && lackOfSignal(transfer.object);
     },
   ),
   ...transferRules(
@@ -140,12 +153,17 @@ export const exportRules: Rule[] = [
   ...transferRules(
     { vkGetSemaphoreFdKHR: "VUID-VkSemaphoreGetFdInfoKHR-handleType-03254" },
     {
-      summary: "A sync descriptor can be exported only when all that its signal depends on has been submitted.",
+      summary:
+        "A sync descriptor can be exported only when its signal, and all that this depends on, has been submitted.",
       fix: "Submit, or signal from the host, the timeline values that the signal's queue waits for, and export after that.",
     },
     (transfer) => {
       const { signal } = transfer.object.payload;
-      if (!copiesKnownPayload(transfer) || signal?.batch.resolved !== false) return undefined;
+      if (!copiesKnownPayload(transfer) || signal?.batch.resolved) return undefined;
+      if (signal === undefined) {
+        const [member, message, details] = lackOfSignal(transfer.object);
+        return [member, message, { ...details, fix: details?.fix ?? "Submit the signal first." }];
+      }
       return [
         "semaphore",
         `The signal of ${transfer.object} is behind a wait for a signal that has not been submitted.`,

@@ -2,11 +2,15 @@
 import { hex } from "../../common/hex.ts";
 import type { Call } from "../../core/call.ts";
 import { HANDLE_MISSING, HANDLE_WRONG_TYPE, VK_ERROR_INVALID_EXTERNAL_HANDLE } from "../../generated/enums.ts";
-import type { Rule, RuleContext, TracedTransfer } from "../../judge/rule.ts";
+import { defineRule, type Rule, type RuleContext, type TracedTransfer } from "../../judge/rule.ts";
 import { type Fault, ownTypes, transferRules } from "../../judge/transfer-rule.ts";
 import type { Device } from "../../vulkan/state/device.ts";
 import { handleTypesOf } from "../../vulkan/state/handle-types.ts";
 import { type Transfer, type TransferCommand, transferOf } from "../../vulkan/state/transfer.ts";
+
+const SAME_DEVICE = "Choose the physical device whose deviceUUID and driverUUID match the exporter's.";
+const WRONG_OBJECT =
+  "Import what an export gave, as the same handle type. A handle's value means nothing in another process, and is given to something else once it has been closed.";
 
 type Member = "handle" | "name" | "fd";
 
@@ -38,12 +42,23 @@ function invalidity(member: Member, transfer: TracedTransfer, call: Call): Fault
     ];
   }
   if (facts?.state === HANDLE_WRONG_TYPE)
-    return [member, `${what} refers to an object of type ${facts.typeName}, which cannot be a ${types.noun}.`];
+    return [
+      member,
+      `${what} refers to an object of type ${facts.typeName}, which cannot be a ${types.noun}.`,
+      { fix: WRONG_OBJECT },
+    ];
   if (origin === undefined) return undefined;
   const theirs = handleTypesOf(origin.object);
   if (theirs === types && origin.handleTypes & handleType) return undefined;
   const message = `${what} was exported as ${theirs.names(origin.handleTypes)}, but is imported as ${types.name(handleType)}.`;
-  return [member, message, { related: origin.evidence }];
+  return [
+    member,
+    message,
+    {
+      related: origin.evidence,
+      fix: "Import it as the handle type, and into the kind of object, that it was exported from.",
+    },
+  ];
 }
 
 function uuidOf(device: Device, member: "deviceUUID" | "driverUUID"): string | undefined {
@@ -67,7 +82,7 @@ function incompatibility(member: Member, transfer: TracedTransfer, call: Call): 
     return [
       member,
       `${describe(member, transfer)} comes from a device whose ${uuid} is ${theirs}, but this one's is ${ours}.`,
-      { related: origin.evidence },
+      { related: origin.evidence, fix: SAME_DEVICE },
     ];
   }
   return undefined;
@@ -78,8 +93,16 @@ function withRefusal(member: Member): (rule: Rule) => Rule {
   const returned = (call: Call, { report }: RuleContext): void => {
     const transfer = call.result === VK_ERROR_INVALID_EXTERNAL_HANDLE && !call.faulty ? transferOf(call) : undefined;
     if (transfer === undefined || !goesBy(member, transfer)) return;
+    const kind = member === "fd" ? call.notes?.handle?.typeName : undefined;
     const message = `${describe(member, transfer)} is not a valid ${transfer.types.name(transfer.handleType)}: the driver returned VK_ERROR_INVALID_EXTERNAL_HANDLE.`;
-    report(`${transfer.parameter}->${member}`, message, { objects: transfer.object });
+    report(
+      `${transfer.parameter}->${member}`,
+      kind ? `${message} It refers to a file of the kind "${kind}".` : message,
+      {
+        objects: transfer.object,
+        fix: `${WRONG_OBJECT} ${SAME_DEVICE}`,
+      },
+    );
   };
   return (rule) => ({ ...rule, on: { ...rule.on, returned } });
 }
@@ -92,8 +115,6 @@ function validRules(member: Member, ids: Ids, fix: string): Rule[] {
     withRefusal(member),
   );
 }
-
-const SAME_DEVICE = "Choose the physical device whose deviceUUID and driverUUID match the exporter's.";
 
 function compatibleRules(member: Member, ids: Ids): Rule[] {
   const summary = `An imported ${member} must come from the same physical device and driver.`;
@@ -135,8 +156,20 @@ export const handleRules: Rule[] = [
     {
       summary:
         "An imported descriptor must be open, of the stated type and, if opaque, from the same physical device and driver.",
-      fix: `An import consumes its descriptor, so dup() it for each import. ${SAME_DEVICE}`,
+      fix: "An import consumes its descriptor, so dup() it for each import.",
     },
     (transfer, { call }) => invalidity("fd", transfer, call) ?? incompatibility("fd", transfer, call),
   ).map(withRefusal("fd")),
+  defineRule({
+    id: "INTERLOCK-closed-after-import",
+    severity: "warning",
+    summary: "A successful import takes its descriptor over, so the program must not close it.",
+    fix: "Close the descriptor only if the import fails. To keep one of your own, import a dup() of it.",
+    on: {
+      closedDescriptor({ fd }, { report }) {
+        const message = `The program closed descriptor ${fd} after this call had imported it. By then that number belongs to the driver, or to whichever file was opened next.`;
+        report("", message);
+      },
+    },
+  }),
 ];

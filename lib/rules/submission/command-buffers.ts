@@ -5,7 +5,7 @@ import { VK_SUBMIT_PROTECTED_BIT } from "../../generated/enums.ts";
 import { commandBufferPath } from "../../judge/field-paths.ts";
 import { type Handlers, perCommand, type Rule, type RuleContext, siblings } from "../../judge/rule.ts";
 import type { CommandBuffer } from "../../vulkan/state/resources.ts";
-import { certainUse, reportUse } from "../lifetime/in-use.ts";
+import { reportUse, suspectUse } from "../lifetime/in-use.ts";
 
 type Execution = Operation<CommandBuffer>;
 
@@ -69,7 +69,7 @@ export const commandBufferRules: Rule[] = [
       fix: "Wait for its last submission, keep one for each frame in flight, or begin it with VK_COMMAND_BUFFER_USAGE_SIMULTANEOUS_USE_BIT.",
       on: {
         execute(execution, context) {
-          const use = execution.object.simultaneous ? undefined : certainUse(execution.object);
+          const use = execution.object.simultaneous ? undefined : suspectUse(execution.object, context.call);
           if (use) reportUse(commandBufferPath(execution), use, context);
         },
       },

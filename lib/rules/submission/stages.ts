@@ -1,13 +1,20 @@
 /** A stage mask may name only stages that the queue has, and whose features are enabled. */
-import { flagNames } from "../../capture/names.ts";
+import { flagNames, unknownBits } from "../../capture/names.ts";
+import type { Call } from "../../core/call.ts";
 import * as Vk from "../../generated/enums.ts";
 import type { U64 } from "../../generated/types.ts";
+import type { EnumName } from "../../generated/walk.ts";
 import { stagePath } from "../../judge/field-paths.ts";
 import { defineRule, type Handlers, perCommand, type Rule } from "../../judge/rule.ts";
 import { commonStages } from "../../vulkan/state/stages.ts";
 
-function names(stages: U64, command: string): string {
-  return flagNames(command === "vkQueueSubmit2" ? "VkPipelineStageFlagBits2" : "VkPipelineStageFlagBits", stages);
+function enumOf({ name }: Call): EnumName {
+  return name === "vkQueueSubmit2" ? "VkPipelineStageFlagBits2" : "VkPipelineStageFlagBits";
+}
+
+/** A mask with bits that no stage has, such as all ones, is reported for that. Its other bits were not meant either. */
+function isGarbage(stages: U64, call: Call): boolean {
+  return unknownBits(enumOf(call), stages) !== 0n && !call.device?.isBeyondRegistry;
 }
 
 /** The stages, the features of which one is needed, the rule of VkSemaphoreSubmitInfo, and that of VkSubmitInfo. */
@@ -90,8 +97,12 @@ const featureRules = featureStages.flatMap(([stages, features, vkQueueSubmit2, v
     on: {
       stages(operation, { model, call, report }) {
         const used = commonStages(operation.stages, stages);
-        if (used === 0 || features.some((feature) => model.enabled(feature))) return;
-        report(stagePath(operation), `The mask holds ${names(used, call.name)}, but ${features[0]} is not enabled.`);
+        if (used === 0 || features.some((feature) => model.enabled(feature)) || isGarbage(operation.stages, call))
+          return;
+        report(
+          stagePath(operation),
+          `The mask holds ${flagNames(enumOf(call), used)}, but ${features[0]} is not enabled.`,
+        );
       },
     },
   }),
@@ -103,9 +114,12 @@ function supportedBy(kind: "wait" | "signal"): Handlers {
       const { queue } = call;
       if (operation.kind !== kind || queue?.capabilities === undefined) return;
       const used = commonStages(operation.stages, queue.missingStages);
-      if (used === 0) return;
+      if (used === 0 || isGarbage(operation.stages, call)) return;
       const family = `family ${queue.family} (${flagNames("VkQueueFlagBits", queue.capabilities)})`;
-      report(stagePath(operation), `The mask holds ${names(used, call.name)}, which queue ${family} does not have.`);
+      report(
+        stagePath(operation),
+        `The mask holds ${flagNames(enumOf(call), used)}, which queue ${family} does not have.`,
+      );
     },
   };
 }
@@ -134,8 +148,8 @@ export const stageRules: Rule[] = [
     fix: "Name the first stage of the queue's own work that needs the result.",
     during: ["vkQueueSubmit"],
     on: {
-      stages(wait, { report }) {
-        if (commonStages(wait.stages, Vk.VK_PIPELINE_STAGE_HOST_BIT))
+      stages(wait, { call, report }) {
+        if (commonStages(wait.stages, Vk.VK_PIPELINE_STAGE_HOST_BIT) && !isGarbage(wait.stages, call))
           report(stagePath(wait), "The mask holds VK_PIPELINE_STAGE_HOST_BIT.");
       },
     },

@@ -1,8 +1,10 @@
 /** Acquiring and presenting images. */
+import { orderOf } from "../../analysis/order.ts";
 import { findChained } from "../../capture/chain.ts";
-import type { U64, VkPresentIdKHR } from "../../generated/types.ts";
+import type { Batch } from "../../core/work.ts";
+import type { U64, VkPresentIdKHR, VkPresentInfoKHR } from "../../generated/types.ts";
 import { defineRule, perCommand, type Rule, type RuleContext } from "../../judge/rule.ts";
-import { certainUse, reportUse } from "../lifetime/in-use.ts";
+import { reportUse } from "../lifetime/in-use.ts";
 
 type AcquireCheck = (acquire: { swapchain: U64; semaphore: U64; fence: U64 }, context: RuleContext) => void;
 
@@ -19,6 +21,30 @@ function checkPresentIds(feature: string): (ids: Pick<VkPresentIdKHR, "pPresentI
     if (index >= 0 && !model.enabled(feature))
       report(`pPresentIds[${index}]`, `The id is ${pPresentIds?.[index]}, but ${feature} is not enabled.`);
   };
+}
+
+/** Whether it is certain that nothing puts a present after the signals of an acquire. */
+function overtakes({ pWaitSemaphores }: VkPresentInfoKHR, acquire: Batch, { model, call }: RuleContext): boolean {
+  const signal = acquire.firstOperation;
+  const lane = call.queue?.lane;
+  if (signal === undefined || lane === undefined || acquire.exposed) return false;
+  const wait = signal.payload?.lastWait;
+  if (wait?.provider === signal && wait.batch.lane === lane) return false;
+  const isIndependent = (batch: Batch | undefined): boolean =>
+    batch === undefined || (batch !== acquire && orderOf(batch, acquire) === "independent");
+  return (
+    isIndependent(lane.last) &&
+    (pWaitSemaphores ?? []).every((handle) => {
+      const payload = model.semaphore(handle)?.payload;
+      // A wait with no signal in our sight is another rule's business.
+      return (
+        payload?.signal !== undefined &&
+        !payload.shared &&
+        !payload.signal.unseen &&
+        isIndependent(payload.signal.batch)
+      );
+    })
+  );
 }
 
 const ONE_A_FRAME =
@@ -60,7 +86,7 @@ export const swapchainRules: Rule[] = [
       const semaphore = context.model.semaphore(acquire.semaphore);
       if (semaphore?.type !== "binary" || (semaphore.payload.signal && !semaphore.payload.shared)) return;
       const { presentation } = semaphore.payload;
-      const use = certainUse(semaphore);
+      const use = semaphore.pendingUse();
       if (use?.batch !== presentation?.batch || !presentation?.released) reportUse("semaphore", use, context);
     },
   ),
@@ -86,6 +112,29 @@ export const swapchainRules: Rule[] = [
           report(`pImageIndices[${i}]`, `Image ${index} of ${swapchain} is not acquired.`, {
             related,
             objects: swapchain,
+          });
+        });
+      },
+    },
+  }),
+  defineRule({
+    id: "INTERLOCK-acquire-not-awaited",
+    severity: "warning",
+    summary: "An acquired image may still be on the screen until the acquire's semaphore or fence is signalled.",
+    fix: "Wait on the acquire's semaphore in the first submission that touches the image, or in the present. Or wait for its fence.",
+    on: {
+      VkPresentInfoKHR(info, context) {
+        info.pSwapchains?.forEach((handle, i) => {
+          const swapchain = context.model.device?.swapchains.get(handle);
+          const index = info.pImageIndices?.[i] ?? -1;
+          const image = swapchain?.images.get(index);
+          const acquire = image?.acquiredBy && image.lane.last;
+          if (!acquire || !overtakes(info, acquire, context)) return;
+          const signalled = acquire.operations().map(({ object }) => object);
+          const message = `Image ${index} of ${swapchain} is presented, but nothing before the present waits for ${signalled.join(" or ")}, which its acquire signals.`;
+          context.report(`pImageIndices[${i}]`, message, {
+            related: acquire.call.that(`acquired image ${index}`),
+            objects: [swapchain, ...signalled],
           });
         });
       },

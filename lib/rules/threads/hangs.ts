@@ -1,6 +1,7 @@
 /** One rule for each root that a stuck wait can have. A root that may lie outside our sight is only a warning. */
 
-import type { Need, Root } from "../../analysis/stall.ts";
+import type { Need, Root, Stall } from "../../analysis/stall.ts";
+import { counterNeedOf, turnOf } from "../../analysis/stall-groups.ts";
 import type { Evidence } from "../../core/call.ts";
 import { describeGoal } from "../../core/host-wait.ts";
 import type { Process } from "../../core/process.ts";
@@ -59,6 +60,17 @@ function lastSignalOf({ object, payload, value }: Need): Evidence {
     : payload.valueSetBy.that(`brought ${object} to ${payload.value}`);
 }
 
+/** For a counter that several threads wait for: who waits for what, and whose turn it seems to be. */
+function describeTurns(need: Need, stalls: readonly Stall[]): string {
+  const waits = stalls.map((stall) => `thread ${stall.wait.call.thread.id} for ${counterNeedOf(stall)?.value}`);
+  const list = ` ${stalls.length} threads wait for it: ${waits.join(", ")}.`;
+  const turn = turnOf(need);
+  if (turn === undefined) return list;
+  const stuck = stalls.find(({ wait }) => wait.call.thread === turn.next);
+  const now = stuck ? `, but is itself waiting for ${counterNeedOf(stuck)?.value}` : "";
+  return `${list} Thread ${turn.last.id} signalled last. Thread ${turn.next.id} used to signal next${now}.`;
+}
+
 export const hangRules: Rule[] = [
   hangRule(
     "unsignalled",
@@ -72,7 +84,10 @@ export const hangRules: Rule[] = [
       const { clearedBy } = payload;
       const related = clearedBy?.that(`reset ${object}`) ?? object.created;
       const cause = `${object} was ${clearedBy ? "reset" : "created unsignalled"}, and has not been submitted since.`;
-      return [cause, { related, severity: payload.shared ? "warning" : "error" }];
+      const fix = clearedBy
+        ? "Reset the fence only once the submit is certain, after any early return."
+        : "Create the fence with VK_FENCE_CREATE_SIGNALED_BIT if it is waited for before its first submit, as that of a first frame is.";
+      return [cause, { related, fix, severity: payload.shared ? "warning" : "error" }];
     },
   ),
   hangRule(
@@ -82,12 +97,18 @@ export const hangRules: Rule[] = [
       summary: "A thread waits for a semaphore value that nobody has promised.",
       fix: "Look for a value that is off by one, or a path that skips the signal.",
     },
-    ({ need, others }) => {
+    ({ need, others }, stall) => {
       if (need.object instanceof Fence) return false;
       const cause = `Nothing has been submitted that signals ${describeNeed(need)}.`;
+      const message = cause + sharersOf(need, others) + progressOf(need);
+      const severity = need.payload.shared ? "warning" : "error";
+      if (stall.peers.length === 0) return [message, { related: lastSignalOf(need), severity }];
+      const waits = stall.peers.map(({ wait, goal }) => wait.call.that(`is waiting for ${describeGoal(goal)}`));
+      const fix =
+        "Start at the lowest wait: the others only follow from it. Look for the step that should have signalled its value, and was skipped or waits for too high a value.";
       return [
-        cause + sharersOf(need, others) + progressOf(need),
-        { related: lastSignalOf(need), severity: need.payload.shared ? "warning" : "error" },
+        message + describeTurns(need, [stall, ...stall.peers]),
+        { related: [...waits, lastSignalOf(need)], severity, fix },
       ];
     },
   ),
@@ -158,6 +179,27 @@ export const hangRules: Rule[] = [
       const cause = `Nothing that we saw releases the keyed mutex of ${lock.object} with key ${lock.value}${last ? `: ${last}` : ""}. What Direct3D does with it is outside our sight.`;
       return [cause];
     },
+  ),
+  hangRule(
+    "changed",
+    {
+      id: "HANG-arguments-changed",
+      summary: "The arrays that a wait points to must stay as they are until it returns.",
+      fix: "Wait on a local copy of the values and handles. A driver may read them at any time during the call.",
+    },
+    ({ now }) => [
+      `It would have ended, but its arguments changed during the call, and now ask for ${describeGoal(now.goal)}. Nothing that has been submitted gives that.`,
+      { severity: now.root.kind === "outside" ? "warning" : "error" },
+    ],
+  ),
+  hangRule(
+    "tooLong",
+    {
+      id: "HANG-too-long",
+      summary: "No wait may last as long as --max-wait, if that is given.",
+      fix: "Look for an endless loop in a shader, or a vkCmdWaitEvents that nothing ends. If the work is only slow, raise --max-wait.",
+    },
+    () => ["That is as long as --max-wait allows."],
   ),
   hangRule(
     "images",

@@ -32,6 +32,7 @@ export function destroy<Target extends ApiObject>(
 ): void {
   const object = objects.get(handle);
   if (object === undefined) return;
+  object.destroyer = call;
   call.settle = (succeeded) => {
     if (!succeeded) return;
     if (objects.get(handle) === object) objects.delete(handle);
@@ -48,6 +49,7 @@ function getQueue(call: Call, device: Device, family: number, flags: number): vo
   const handle = created(call);
   if (handle === 0 || call.process.queues.get(handle)?.device === device) return;
   const queue = new Queue(handle, call, device, family, (flags & Vk.VK_DEVICE_QUEUE_CREATE_PROTECTED_BIT) !== 0);
+  queue.locksItself = (flags & Vk.VK_DEVICE_QUEUE_CREATE_INTERNALLY_SYNCHRONIZED_BIT_KHR) !== 0;
   device.queues.push(queue);
   call.process.queues.set(handle, queue);
 }
@@ -190,6 +192,7 @@ export const deviceObjectEffects: Effects = {
   vkFreeCommandBuffers: {
     begin({ pCommandBuffers }, call) {
       const buffers = (pCommandBuffers ?? NONE).map((handle) => call.process.commandBuffers.get(handle));
+      for (const buffer of buffers) if (buffer) buffer.destroyer = call;
       call.settle = (succeeded) => {
         if (succeeded) for (const buffer of buffers) free(buffer, call);
       };

@@ -84,14 +84,6 @@ function importPayload(transfer: Transfer, object: SyncObject, call: Call, world
 }
 
 const transferEffect: Effect<unknown> = {
-  begin(_args, call) {
-    const transfer = transferOf(call);
-    if (transfer?.direction !== "import" || !(transfer.object instanceof Semaphore)) return;
-    call.process.openImports++;
-    call.settle = () => {
-      call.process.openImports--;
-    };
-  },
   end(_args, call, _device, world) {
     const transfer = transferOf(call);
     if (transfer?.object === undefined) return;

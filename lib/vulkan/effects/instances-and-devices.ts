@@ -11,8 +11,7 @@ export function endInstanceCommand(call: Call): void {
   const { invocation, process } = call;
   const handle = call.output?.[0] ?? 0;
   if (invocation.name === "vkCreateInstance") {
-    const version = invocation.arguments.pCreateInfo?.pApplicationInfo?.apiVersion ?? 0;
-    process.instances.set(handle, new Instance(handle, call, version));
+    process.instances.set(handle, new Instance(handle, call, invocation.arguments.pCreateInfo));
   } else if (invocation.name === "vkDestroyInstance") {
     const { instance } = invocation.arguments;
     // Another thread may have been given the handle again already.

@@ -5,6 +5,8 @@ import type { Call } from "../../core/call.ts";
 import { closeLane, finish } from "../../core/progress.ts";
 import type { Batch } from "../../core/work.ts";
 import {
+  VK_ERROR_PRESENT_TIMING_QUEUE_FULL_EXT,
+  VK_ERROR_VALIDATION_FAILED,
   VK_PRESENT_MODE_SHARED_CONTINUOUS_REFRESH_KHR,
   VK_PRESENT_MODE_SHARED_DEMAND_REFRESH_KHR,
 } from "../../generated/enums.ts";
@@ -25,9 +27,15 @@ function createSwapchains(infos: readonly Pointee<VkSwapchainCreateInfoKHR>[], c
     swapchain.sharesImage =
       mode === VK_PRESENT_MODE_SHARED_DEMAND_REFRESH_KHR || mode === VK_PRESENT_MODE_SHARED_CONTINUOUS_REFRESH_KHR;
     device.swapchains.set(handle, swapchain);
-    const old = device.swapchains.get(infos[i]?.oldSwapchain ?? 0);
-    if (old !== undefined && old !== swapchain) old.retiredBy = call;
   });
+}
+
+/** The old swapchains are retired even if the new ones cannot be created, unless the call never reaches the driver. */
+function retire(infos: readonly Pointee<VkSwapchainCreateInfoKHR>[], call: Call, device: Device): void {
+  const olds = infos.flatMap((info) => device.swapchains.get(info?.oldSwapchain ?? 0) ?? []);
+  call.settle = () => {
+    if (call.result !== VK_ERROR_VALIDATION_FAILED) for (const old of olds) old.retiredBy = call;
+  };
 }
 
 function release(present: Presentation | undefined): void {
@@ -108,7 +116,8 @@ function present(info: VkPresentInfoKHR, call: Call, device: Device, listener: O
     undo.unshift(() => awaitable.at(-1) === each && awaitable.pop());
   }
   call.settle = (succeeded) => {
-    if (!succeeded) for (const step of undo) step();
+    // With a full timing queue the waits happen, but the program may present the same images again.
+    if (!succeeded || call.result === VK_ERROR_PRESENT_TIMING_QUEUE_FULL_EXT) for (const step of undo) step();
   };
 }
 
@@ -122,8 +131,12 @@ function presentShown(swapchain: Swapchain | undefined, id: U64): void {
 }
 
 export const presentationEffects: Effects = {
-  vkCreateSwapchainKHR: { end: (args, call, device) => createSwapchains([args.pCreateInfo], call, device) },
+  vkCreateSwapchainKHR: {
+    begin: (args, call, device) => retire([args.pCreateInfo], call, device),
+    end: (args, call, device) => createSwapchains([args.pCreateInfo], call, device),
+  },
   vkCreateSharedSwapchainsKHR: {
+    begin: (args, call, device) => retire(args.pCreateInfos ?? NONE, call, device),
     end: (args, call, device) => createSwapchains(args.pCreateInfos ?? NONE, call, device),
   },
   vkDestroySwapchainKHR: {

@@ -4,17 +4,21 @@ import type { Call } from "../../core/call.ts";
 import { HandleMap } from "../../core/handle-map.ts";
 import { ApiObject, WorkQueue } from "../../core/objects.ts";
 import type { Lane } from "../../core/work.ts";
-import type { NoteArguments, U64, VkDeviceCreateInfo } from "../../generated/types.ts";
+import type { NoteArguments, Pointee, U64, VkDeviceCreateInfo, VkInstanceCreateInfo } from "../../generated/types.ts";
 import type { Buffer, Image, Memory } from "./memory.ts";
+import { isBeyondRegistry } from "./novelty.ts";
 import type { CommandPool, Fence, Semaphore } from "./resources.ts";
 import { stagesMissingFrom } from "./stages.ts";
 import type { Swapchain } from "./swapchain.ts";
 
 export class Instance extends ApiObject {
   readonly isSafetyCritical: boolean;
+  readonly isBeyondRegistry: boolean;
 
-  constructor(handle: U64, creation: Call, apiVersion: number) {
+  constructor(handle: U64, creation: Call, info: Pointee<VkInstanceCreateInfo>) {
     super("VkInstance", handle, creation);
+    const apiVersion = info?.pApplicationInfo?.apiVersion ?? 0;
+    this.isBeyondRegistry = isBeyondRegistry(apiVersion, info?.ppEnabledExtensionNames ?? []);
     this.isSafetyCritical = apiVersion >>> 29 === 1;
   }
 }
@@ -26,6 +30,8 @@ export class Queue extends WorkQueue {
   readonly capabilities: number | undefined;
   readonly missingStages: number;
   readonly isProtected: boolean;
+  /** It is internally synchronized, so any number of threads may use it at once. */
+  locksItself = false;
 
   constructor(handle: U64, creation: Call, device: Device, family: number, isProtected: boolean) {
     super("VkQueue", handle, creation);
@@ -83,6 +89,7 @@ export class Device extends ApiObject {
   readonly sciSyncPools = new HandleMap<ApiObject>();
   /** Explains the use of a handle that is gone. */
   readonly destroyed = new RecentMap<U64, { object: ApiObject; call: Call }>(256);
+  private beyondRegistry: boolean | undefined = undefined;
   private readonly externalProperties: ExternalProperties[] = [];
 
   constructor(handle: U64, creation: Call, physicalDevice: U64, info: VkDeviceCreateInfo) {
@@ -111,6 +118,12 @@ export class Device extends ApiObject {
     return this.externalProperties.find(
       (each) => each.objectType === objectType && each.handleType === handleType && Boolean(each.timeline) === timeline,
     );
+  }
+
+  /** Whether a version or an extension is enabled that may bring flags and enum values that we do not know. */
+  get isBeyondRegistry(): boolean {
+    this.beyondRegistry ??= this.instance?.isBeyondRegistry || isBeyondRegistry(0, [...this.extensions]);
+    return this.beyondRegistry;
   }
 
   /** Every lane that holds work of this device. */

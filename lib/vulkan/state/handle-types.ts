@@ -19,6 +19,7 @@ export class HandleTypes {
   readonly nt: readonly number[];
   readonly win32: readonly number[];
   readonly descriptors: readonly number[];
+  readonly sciSync: readonly number[];
 
   constructor(noun: "semaphore" | "fence") {
     const semaphore = noun === "semaphore";
@@ -35,6 +36,7 @@ export class HandleTypes {
     this.nt = this.d3d12 === undefined ? [this.opaqueWin32] : [this.opaqueWin32, this.d3d12];
     this.win32 = [...this.nt, this.kmt];
     this.descriptors = [this.opaqueFd, this.syncFd];
+    this.sciSync = [this.sciSyncObject, ...(semaphore ? [] : [Vk.VK_EXTERNAL_FENCE_HANDLE_TYPE_SCI_SYNC_FENCE_BIT_NV])];
   }
 
   isKnown(type: number): boolean {

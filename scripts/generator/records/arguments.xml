@@ -2,7 +2,7 @@
 <!-- Notes on what the application did to a call's arguments after it had handed them over. -->
 <registry>
   <commands>
-    <!-- The arrays of the wait that `thread` is in now hold these. A wait for fences has no values. -->
+    <!-- From the addon: what the arrays of a long wait hold now, if that is news. A wait for fences has no values. -->
     <command>
       <proto><type>void</type> <name>waitChanged</name></proto>
       <param><type>uint32_t</type> <name>thread</name></param>

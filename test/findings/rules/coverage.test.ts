@@ -16,6 +16,8 @@ const triggered = new Set(
 );
 // Only Windows has NT handles. test/windows leaks them, and test/features/traces finds that in a trace from there.
 triggered.add("LEAK-nt-handle");
+// These need a test that acts on the running program, or an option of their own: see hangs/long-waits.test.ts.
+triggered.add("HANG-arguments-changed").add("HANG-too-long");
 
 test("the list accounts for each of the 645 rules once", () => {
   const vuids = listed.map(({ id }) => id).filter((id) => id.startsWith("VUID-"));

@@ -6,7 +6,7 @@
 // Queue families    0 does everything, sparse binding and protected work included. 1 computes, 2 transfers, and
 //                   3 transfers and binds sparse memory. Each has four queues.
 // Features          Every feature and extension that a rule depends on. External semaphores and fences are left to
-//                   the emulation.
+//                   the emulation. VK_TEST_of_tomorrow stands for an extension that is newer than our registry.
 // Memory            It can be shared in every way: see external_memory.h.
 // Swapchains        On headless surfaces. Images are acquired in turn, and are free again once they are presented.
 // Keyed mutexes     Memory imported from the same Win32 handle has the same mutex, within a process. Its first key is

@@ -24,7 +24,7 @@ constexpr const char* kDeviceExtensions =
     "KHR_ray_tracing_pipeline KHR_swapchain KHR_swapchain_maintenance1 KHR_synchronization2 KHR_timeline_semaphore "
     "KHR_win32_keyed_mutex NV_low_latency2 NV_mesh_shader NV_ray_tracing NV_shading_rate_image NV_win32_keyed_mutex "
     "EXT_external_memory_host NV_dedicated_allocation NV_external_memory NV_external_memory_sci_buf "
-    "NV_external_memory_win32";
+    "NV_external_memory_win32 NV_low_latency TEST_of_tomorrow";
 constexpr const char* kDescriptorExtensions = " EXT_external_memory_dma_buf KHR_external_memory_fd";
 
 constexpr uint32_t kQueuesInFamily = 4;

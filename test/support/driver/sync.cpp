@@ -41,6 +41,11 @@ VkResult LatencySleepNV(VkDevice device, VkSwapchainKHR /*swapchain*/, const VkL
   return SignalSemaphore(device, &signal);
 }
 
+void LatencySleepLegacyNV(VkDevice device, VkSemaphore semaphore, uint64_t value) {
+  const VkSemaphoreSignalInfo signal{VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, nullptr, semaphore, value};
+  SignalSemaphore(device, &signal);
+}
+
 VkResult GetSemaphoreCounterValue(VkDevice device, VkSemaphore handle, uint64_t* value) {
   Advance();
   const Semaphore* semaphore = FindTimeline(handle);
@@ -132,19 +137,11 @@ void SignalFence(VkFence handle) {
 
 Commands SyncCommands() {
   return {
-      COMMAND(CreateSemaphore),
-      COMMAND(DestroySemaphore),
-      COMMAND(SignalSemaphore),
-      COMMAND(LatencySleepNV),
-      COMMAND(GetSemaphoreCounterValue),
-      COMMAND(WaitSemaphores),
-      COMMAND(CreateFence),
-      COMMAND(RegisterDeviceEventEXT),
-      COMMAND(RegisterDisplayEventEXT),
-      COMMAND(DestroyFence),
-      COMMAND(ResetFences),
-      COMMAND(WaitForFences),
-      COMMAND(GetFenceStatus),
+      COMMAND(CreateSemaphore),         COMMAND(DestroySemaphore),     COMMAND(SignalSemaphore),
+      COMMAND(LatencySleepNV),          COMMAND(LatencySleepLegacyNV), COMMAND(GetSemaphoreCounterValue),
+      COMMAND(WaitSemaphores),          COMMAND(CreateFence),          COMMAND(RegisterDeviceEventEXT),
+      COMMAND(RegisterDisplayEventEXT), COMMAND(DestroyFence),         COMMAND(ResetFences),
+      COMMAND(WaitForFences),           COMMAND(GetFenceStatus),
   };
 }
 

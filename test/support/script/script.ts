@@ -211,6 +211,11 @@ export class Script {
     return this.assembler.emit("openFile");
   }
 
+  /** An eventfd, or on Windows an event. */
+  openEvent(): Variable {
+    return this.assembler.emit("openEvent");
+  }
+
   private child(process: Variable): ChildProcess {
     return { wait: () => this.assembler.emit("wait", [process]) };
   }

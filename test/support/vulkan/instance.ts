@@ -47,7 +47,7 @@ export class Instance extends Owner {
     const setup = combine([{ features: ["timelineSemaphore", "synchronization2"] }, ...setups]);
     const group = (setup.physical ?? [0]).map((index) => this.physicalDevice(index));
     const queues = (setup.queues ?? [{}]).map((each) => ({
-      flags: each.protected ? VK.DEVICE_QUEUE_CREATE_PROTECTED_BIT : 0,
+      flags: (each.protected ? VK.DEVICE_QUEUE_CREATE_PROTECTED_BIT : 0) | (each.flags ?? 0),
       queueFamilyIndex: each.family ?? 0,
       queueCount: each.count ?? 1,
     }));

@@ -6,6 +6,8 @@ export interface QueueGroup {
   family?: number;
   count?: number;
   protected?: boolean;
+  /** Further VkDeviceQueueCreateFlags. */
+  flags?: number;
 }
 
 export interface Setup {

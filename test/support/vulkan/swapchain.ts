@@ -15,7 +15,7 @@ export interface Acquire {
 export class Swapchain {
   readonly handle: Variable;
   private readonly device: Device;
-  private readonly surface: Variable;
+  readonly surface: Variable;
 
   constructor(device: Device, old?: Swapchain) {
     this.device = device;

@@ -111,10 +111,18 @@ export const descriptorCases: Case[] = [
       if (t.faulty) t.d.queue.submit({ wait: [b] });
       exportSyncFd(t, semaphore, b);
     },
-    { also: [`VkSemaphoreGetFdInfoKHR-handleType-01135 at ${GET}semaphore`] },
+    { also: ["01135", "03254"].map((id) => `VkSemaphoreGetFdInfoKHR-handleType-${id} at ${GET}semaphore`) },
   ),
-  rule("VkSemaphoreGetFdInfoKHR-handleType-01135", `${GET}semaphore`, (t) =>
-    exportSyncFd(t, semaphore, t.faulty ? t.d.binary({ exportable: SYNC_FD }) : signaled(t.d, { exportable: SYNC_FD })),
+  rule(
+    "VkSemaphoreGetFdInfoKHR-handleType-01135",
+    `${GET}semaphore`,
+    (t) =>
+      exportSyncFd(
+        t,
+        semaphore,
+        t.faulty ? t.d.binary({ exportable: SYNC_FD }) : signaled(t.d, { exportable: SYNC_FD }),
+      ),
+    { also: [`VkSemaphoreGetFdInfoKHR-handleType-03254 at ${GET}semaphore`] },
   ),
   rule(
     "VkSemaphoreGetFdInfoKHR-handleType-03253",

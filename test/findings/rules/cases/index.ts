@@ -5,6 +5,7 @@ import { commandBufferCases } from "./command-buffers.ts";
 import { coreCases } from "./core.ts";
 import { descriptorCases } from "./descriptors.ts";
 import { deviceGroupCases } from "./device-groups.ts";
+import { closedDescriptorCases, fieldCases } from "./from-the-field.ts";
 import { headerCases } from "./header.ts";
 import { implicitCases } from "./implicit.ts";
 import { memoryCases } from "./memory.ts";
@@ -16,7 +17,7 @@ import { stageCases } from "./stages.ts";
 import { submissionCases } from "./submission.ts";
 import { otherDeviceFenceCases, otherDeviceSemaphoreCases, win32CopyCases, win32FenceCases } from "./win32.ts";
 
-export { coreCases };
+export { closedDescriptorCases, coreCases };
 
 export const otherExplicitCases: Case[] = [
   ...submissionCases,
@@ -33,6 +34,7 @@ export const otherExplicitCases: Case[] = [
   ...sciSyncCases,
   ...adviceCases,
   ...headerCases,
+  ...fieldCases,
 ];
 
 export const otherImplicitCases: Case[] = implicitCases.filter((each) => !coreCases.includes(each));

@@ -1,6 +1,7 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <spawn.h>
+#include <sys/eventfd.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
@@ -160,6 +161,8 @@ uint64_t Poll(Handle handle, uint64_t milliseconds) {
   Check(poll(&entry, 1, static_cast<int>(milliseconds)), "poll");
   return entry.revents;
 }
+
+Handle OpenEvent() { return Check(eventfd(0, 0), "eventfd"); }
 
 Handle OpenFile() { return Check(open("/proc/self/exe", O_RDONLY), "open"); }
 

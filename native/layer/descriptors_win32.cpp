@@ -1,0 +1,13 @@
+#include "layer/descriptors.h"
+
+namespace interlock::os {
+
+int DuplicateDescriptor(int /*fd*/) { return -1; }
+
+void CloseDescriptor(int /*fd*/) {}
+
+uint64_t ReplaceWithPlaceholder(int /*fd*/) { return 0; }
+
+bool IsPlaceholder(int /*fd*/, uint64_t /*identity*/) { return false; }
+
+}  // namespace interlock::os
