@@ -6,9 +6,13 @@ import { higher } from "../core/values.ts";
 import type { Batch, Lane, Operation } from "../core/work.ts";
 import type { U64 } from "../generated/types.ts";
 
-/** Whether a party that we cannot see holds the payload, as far as exports and imports show. */
+/**
+ * Whether a party that we cannot see holds the payload, as far as exports and imports show. A holder of any API counts
+ * as seen: a Vulkan object, a Direct3D fence that is observed, or a sync of vk_interlock.h.
+ */
 export function isHeldOutside({ sharing, references }: Payload): boolean {
-  return sharing !== undefined && (sharing.foreign || (sharing.holders.size <= 1 && references <= 1));
+  if (sharing === undefined) return false;
+  return sharing.foreign || sharing.strayDescriptors > 0 || (sharing.holders.size <= 1 && references <= 1);
 }
 
 export class Forecast {

@@ -45,6 +45,11 @@ export function join(payload: Payload, how: Evidence): void {
   share(payload, how, false);
 }
 
+/** A descriptor of a shared payload has been made, or somebody in our sight has taken one. */
+export function countDescriptor({ sharing }: Payload, change: 1 | -1): void {
+  if (sharing !== undefined) sharing.strayDescriptors = Math.max(0, sharing.strayDescriptors + change);
+}
+
 /** No real pointer or handle has its top bit set, so a value that does is nobody else's, in any process. */
 export function isUnique(value: U64): boolean {
   return value >= 2n ** 63n && value < 2n ** 64n - 2n ** 32n;

@@ -19,6 +19,8 @@ export interface Sharing {
   readonly foreign: boolean;
   /** For each process that has held it, the call that made it a holder. */
   readonly holders: Map<Process, Evidence>;
+  /** Its descriptors that nobody in our sight has taken. An import uses one up, as it does not a Win32 handle. */
+  strayDescriptors: number;
 }
 
 export class Payload<State extends PayloadState = PayloadState> extends PayloadView {

@@ -316,7 +316,7 @@ export function glimpse(batch: Batch | undefined, evidence: Evidence): Glimpse |
 
 function markShared(payload: Payload, how: Evidence, foreign: boolean): void {
   if (payload.sharing === undefined) {
-    payload.sharing = { how, foreign, holders: new Map() };
+    payload.sharing = { how, foreign, holders: new Map(), strayDescriptors: 0 };
     for (const { batch } of [...payload.signals.all(), ...(payload.signal ? [payload.signal] : [])]) {
       batch.showsOutside = true;
       expose(batch);

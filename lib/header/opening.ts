@@ -5,7 +5,7 @@
  * texture, an NvSciSync object. The header's object is then the origin, which a later import finds.
  */
 import { Allocation, MemoryExport } from "../core/memory.ts";
-import { isUnique, join, keyOfName, type Origin, type Origins, PayloadExport } from "../core/origins.ts";
+import { countDescriptor, isUnique, join, keyOfName, type Origin, type Origins, PayloadExport } from "../core/origins.ts";
 import { Payload } from "../core/payload.ts";
 import { Binary, Counting } from "../core/payload-state.ts";
 import { share } from "../core/progress.ts";
@@ -72,6 +72,7 @@ export class Opener {
     const sync = new Sync(handle, call, payload);
     call.objects.add(sync, name);
     const how = call.that(`opened ${sync}`);
+    if (source.isDescriptor) countDescriptor(payload, -1);
     if (shared !== undefined) join(shared, how);
     else if (known !== undefined && payload.isBinary()) {
       payload.state.signal = known.signal ?? settledSignal(call, sync, payload);

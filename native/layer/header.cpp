@@ -123,25 +123,37 @@ void Unblock(const void* site, interlock_stream stream) {
   Tell<record::interlock_unblock>(site, IdOf(stream));
 }
 
+// The program may be about to look at the error of its own last call.
+struct KeptError {
+  ~KeptError() { SetSystemError(error); }
+  const uint32_t error = SystemError();
+};
+
+template <auto kFunction, typename... Values>
+auto Entry(Values... arguments) -> decltype(kFunction(arguments...)) {
+  const KeptError kept;
+  return kFunction(arguments...);
+}
+
 constexpr interlock_api kApi = {
-    CreateStream,
-    Close<record::interlock_stream_destroy>,
-    OpenSync,
-    OpenNamedSync,
-    Close<record::interlock_sync_close>,
-    OpenMemory<record::interlock_memory_open>,
-    OpenMemory<record::interlock_memory_open_named>,
-    Close<record::interlock_memory_close>,
-    Step<record::interlock_wait, interlock_sync, uint64_t>,
-    Step<record::interlock_signal, interlock_sync, uint64_t>,
-    Step<record::interlock_read, interlock_memory, uint64_t, uint64_t>,
-    Step<record::interlock_write, interlock_memory, uint64_t, uint64_t>,
-    Step<record::interlock_follow>,
-    Step<record::interlock_acquire, interlock_memory, uint64_t>,
-    Step<record::interlock_release, interlock_memory, uint64_t>,
-    Block,
-    Unblock,
-    WatchDevice,
+    Entry<CreateStream>,
+    Entry<Close<record::interlock_stream_destroy, interlock_stream>>,
+    Entry<OpenSync>,
+    Entry<OpenNamedSync>,
+    Entry<Close<record::interlock_sync_close, interlock_sync>>,
+    Entry<OpenMemory<record::interlock_memory_open, intptr_t>>,
+    Entry<OpenMemory<record::interlock_memory_open_named, const interlock_wchar*>>,
+    Entry<Close<record::interlock_memory_close, interlock_memory>>,
+    Entry<Step<record::interlock_wait, interlock_sync, uint64_t>>,
+    Entry<Step<record::interlock_signal, interlock_sync, uint64_t>>,
+    Entry<Step<record::interlock_read, interlock_memory, uint64_t, uint64_t>>,
+    Entry<Step<record::interlock_write, interlock_memory, uint64_t, uint64_t>>,
+    Entry<Step<record::interlock_follow, interlock_stream>>,
+    Entry<Step<record::interlock_acquire, interlock_memory, uint64_t>>,
+    Entry<Step<record::interlock_release, interlock_memory, uint64_t>>,
+    Entry<Block>,
+    Entry<Unblock>,
+    Entry<WatchDevice>,
 };
 
 }  // namespace
@@ -151,6 +163,7 @@ constexpr interlock_api kApi = {
 INTERLOCK_EXPORT const interlock_api* interlock_get_api(uint32_t header_version) {
   using namespace interlock;
   if (header_version >= 1 && header_version <= INTERLOCK_HEADER_VERSION) return &header::kApi;
+  const header::KeptError kept;
   if (Session* session = header::CheckingSession()) {
     session->Send<record::headerRefused>(header_version, uint32_t{INTERLOCK_HEADER_VERSION});
   }

@@ -10,6 +10,10 @@ namespace interlock::header {
 // Nothing for a value that the system cannot examine: an NvSci object, or a global handle of Direct3D.
 std::optional<HandleKind> KindOf(uint64_t handle);
 
+// errno, or the last error of Win32.
+uint32_t SystemError();
+void SetSystemError(uint32_t error);
+
 // Carries out interlock_watch_d3d12. `device` may be anything.
 void WatchDevice(const void* site, void* device);
 

@@ -1,6 +1,12 @@
 #include "layer/header.h"
 
+#include <cerrno>
+
 namespace interlock::header {
+
+uint32_t SystemError() { return static_cast<uint32_t>(errno); }
+
+void SetSystemError(uint32_t error) { errno = static_cast<int>(error); }
 
 // No program is loaded below 4 MiB, and no process has that many descriptors open. Small negative numbers are what a
 // failed call leaves in a descriptor's place.

@@ -1,6 +1,12 @@
 #include "layer/header.h"
 
+#include <windows.h>
+
 namespace interlock::header {
+
+uint32_t SystemError() { return GetLastError(); }
+
+void SetSystemError(uint32_t error) { SetLastError(error); }
 
 // A process has at most 2^24 handles, whose values are multiples of 4. Global handles lie higher.
 std::optional<HandleKind> KindOf(uint64_t handle) {

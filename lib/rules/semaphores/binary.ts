@@ -95,7 +95,7 @@ export const binaryRules: Rule[] = [
           } else {
             const racer = racerOf(operation);
             if (racer === undefined) return;
-            const message = `${object} may still be signalled: nothing puts this signal after the wait on ${racer.batch.lane.queue} that takes its last one.`;
+            const message = `${object} may still be signalled: nothing puts this signal after the wait on ${racer.batch.lane.owner} that takes its last one.`;
             report(semaphorePath(operation), message, {
               severity: "warning",
               related: racer.evidence,
@@ -121,7 +121,7 @@ export const binaryRules: Rule[] = [
         binaryWait(wait, { report }) {
           const rival = rivalOf(wait);
           if (rival === undefined) return;
-          const message = `${rival.batch.lane.queue} is already waiting on ${wait.object}, and one signal ends one wait.`;
+          const message = `${rival.batch.lane.owner} is already waiting on ${wait.object}, and one signal ends one wait.`;
           report(semaphorePath(wait), message, { related: rival.evidence, objects: wait.object });
         },
       },

@@ -130,7 +130,7 @@ function checkRace(signal: SyncOperation<Semaphore>, { call, report }: RuleConte
   const { payload, object, value } = signal;
   const racer = signal.hasValue && !payload.rewindable ? racerOf(signal, call) : undefined;
   if (racer === undefined || releasedBy(signal)) return;
-  const message = `${object} is signalled with ${value} here and with ${racer.value} on ${racer.batch.lane.queue}. Nothing orders the two, so its value can go backward.`;
+  const message = `${object} is signalled with ${value} here and with ${racer.value} on ${racer.batch.lane.owner}. Nothing orders the two, so its value can go backward.`;
   report(valuePath(signal), message, { related: racer.evidence, objects: object });
 }
 
@@ -186,7 +186,7 @@ export const timelineOrderRules: Rule[] = [
         const racer = semaphore.payload.signals.lowest();
         if (racer === undefined || racer.value <= value || value <= (semaphore.payload.floorAt(call) ?? 0)) return;
         if (!racer.batch.resolved || orderOf(racer.batch) !== "independent") return;
-        const message = `${semaphore} is signalled with ${value} here and with ${racer.value} on ${racer.batch.lane.queue}. Nothing holds that queue back, so its value can go backward.`;
+        const message = `${semaphore} is signalled with ${value} here and with ${racer.value} on ${racer.batch.lane.owner}. Nothing holds that queue back, so its value can go backward.`;
         report("value", message, { related: racer.evidence, objects: semaphore });
       },
     },

@@ -119,7 +119,7 @@ export const exportRules: Rule[] = [
         return undefined;
       return [
         "semaphore",
-        `${lastWait.batch.lane.queue} is waiting on ${transfer.object}.`,
+        `${lastWait.batch.lane.owner} is waiting on ${transfer.object}.`,
         { related: lastWait.evidence },
       ];
     },

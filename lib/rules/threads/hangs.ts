@@ -132,7 +132,7 @@ export const hangRules: Rule[] = [
       fix: "Submit the signal first, or on another queue, or give it from the host. Two VkQueue variables may be one queue.",
     },
     ({ need, signal }) => [
-      `The signal of ${describeNeed(need)} is queued behind the wait for it, on ${signal.batch.lane.queue}.`,
+      `The signal of ${describeNeed(need)} is queued behind the wait for it, on ${signal.batch.lane.owner}.`,
     ],
   ),
   hangRule(

@@ -1,6 +1,6 @@
 /** The effects of imports and exports: joining objects to one payload, or copying a signal from one to another. */
 import type { Call } from "../../core/call.ts";
-import type { PayloadExport } from "../../core/origins.ts";
+import { countDescriptor, type PayloadExport } from "../../core/origins.ts";
 import { Payload } from "../../core/payload.ts";
 import { Binary, Counting } from "../../core/payload-state.ts";
 import { clearSignal, glimpse, makeRewindable, share } from "../../core/progress.ts";
@@ -21,6 +21,7 @@ function exportPayload(transfer: Transfer, object: SyncObject, call: Call, world
   call.process.census.exported(call, object, copies ? undefined : payload);
   if (!copies) {
     share(payload, exported.evidence, false);
+    if (transfer.transport === "descriptor") countDescriptor(payload, 1);
     // A D3D12 fence has a value, whatever the type of the semaphore in front of it.
     if (transfer.handleType === transfer.types.d3d12) makeRewindable(payload);
     return;
@@ -60,6 +61,7 @@ function importedPayload(
   if (payload !== origin?.payload) payload.references = 0;
   const how = call.that(`imported ${transfer.types.name(transfer.handleType)} into ${object}`);
   share(payload, how, payload !== origin?.payload);
+  if (transfer.transport === "descriptor") countDescriptor(payload, -1);
   if (isD3D12) makeRewindable(payload);
   return payload;
 }

@@ -15,6 +15,7 @@ import {
   TWO_QUEUES,
   VK,
 } from "../../support/index.ts";
+import { neverGiven } from "../other-apis/hang-cases.ts";
 import { crossedQueues, skippedSubmit } from "./programs.ts";
 
 /** The outcome comes only once nothing holds the output open, so a survivor would outlast the test. */
@@ -60,6 +61,15 @@ describe.concurrent("--on-hang kill", () => {
     const env = { VK_INTERLOCK_HANG_TIMEOUT: "0.3", VK_INTERLOCK_ON_HANG: "kill" };
     const { status, report } = await run(withSleepingChild, { ...options, checker: "own", env });
     expect({ status, report }).toMatchObject({ status: 137, report: { complete: true, findings: KILLED } });
+  });
+
+  test("ends a program whose thread is blocked in another API", async ({ expect }) => {
+    const args = ["--hang-timeout", "0.3", "--on-hang", "kill"];
+    const { status, findings } = await run((p) => neverGiven(p, true), { ...options, emulate: true, args });
+    expect({ status, findings }).toMatchObject({
+      status: 1,
+      findings: [{ id: "HANG-never-signalled", function: "interlock_block", severity: "error" }],
+    });
   });
 
   test("fails the run for a hang that is otherwise a warning", async ({ expect }) => {

@@ -1,10 +1,12 @@
 import { describe, test } from "vitest";
+import { otherApiHangCases } from "../other-apis/hang-cases.ts";
 import { hangCases } from "./cases.ts";
 import { sharedChecker } from "./harness.ts";
 
 const launch = sharedChecker({ hangTimeout: 0.3, ignore: ["INTERLOCK-keyed-mutex-timeout"] });
+const cases = [...hangCases, ...otherApiHangCases];
 
-describe.concurrent.for(hangCases)("$id: $title", ({ id, calls, message, severity = "error", options, body }) => {
+describe.concurrent.for(cases)("$id: $title", ({ id, calls, message, severity = "error", options, body }) => {
   test("is diagnosed", async ({ expect }) => {
     const program = launch((p) => body(p, true), options);
     try {
