@@ -19,11 +19,6 @@ export class RecentMap<Key, Value> {
     this.newer.set(key, value);
   }
 
-  delete(key: Key): void {
-    this.newer.delete(key);
-    this.older.delete(key);
-  }
-
   values(): Value[] {
     return [...new Map([...this.older, ...this.newer]).values()];
   }

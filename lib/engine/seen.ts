@@ -15,9 +15,18 @@ function holderOf({ object: { handleType, handle, name }, role, call }: Holding)
   };
 }
 
-function payloadOf(shared: Shared, { holdings, ...counts }: Listing): SharedPayload {
+/** Unlike isHeldOutside, this looks back on the whole run, at whose end no object holds anything. */
+function unseenPartyOf(shared: Shared, { imports, matchedImports }: Listing): SharedPayload["unseenParty"] {
+  if (imports > matchedImports) return "from";
+  if (shared instanceof Allocation) return shared.strayExports > 0 ? "to" : undefined;
+  return matchedImports === 0 || shared.sharing?.strayDescriptors ? "to" : undefined;
+}
+
+function payloadOf(shared: Shared, listing: Listing): SharedPayload {
+  const { holdings, ...counts } = listing;
   const kind = shared instanceof Allocation ? "memory" : shared.isCounting() ? "timeline" : "binary";
-  return { kind, ...counts, holders: holdings.map(holderOf) };
+  const unseenParty = unseenPartyOf(shared, listing);
+  return { kind, ...counts, ...(unseenParty && { unseenParty }), holders: holdings.map(holderOf) };
 }
 
 export function seenIn(census: Census): Seen {

@@ -84,11 +84,7 @@ export class HeaderAdapter implements Adapter {
     else if (name === "interlock_memory_open" || name === "interlock_memory_open_named")
       this.opener.openMemory(args.memory, args, call, args.name);
     else if (name === "interlock_sync_close") objects.close(objects.sync(args.sync), call);
-    else if (name === "interlock_memory_close") {
-      const memory = objects.memory(args.memory);
-      if (memory !== undefined) this.opener.closeMemory(memory);
-      objects.close(memory, call);
-    }
+    else if (name === "interlock_memory_close") objects.close(objects.memory(args.memory), call);
   }
 
   private block(call: HeaderCall, stream: Stream): void {

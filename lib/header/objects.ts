@@ -32,6 +32,8 @@ export class Sync extends PayloadHolder {
 }
 
 export class Memory extends MemoryHolder {
+  destroyed = false;
+
   constructor(handle: U64, creation: Call) {
     super("interlock_memory", handle, creation);
   }
@@ -72,6 +74,7 @@ export class HeaderObjects {
     this.closed.set(object.handle, { object, evidence });
     if (object instanceof Sync) object.retire();
     else if (object instanceof Stream) this.drain(object, call.process);
+    else object.destroyed = true;
   }
 
   /** The process has gone. */
@@ -79,6 +82,7 @@ export class HeaderObjects {
     for (const object of [...this.live.values(), ...this.draining]) {
       if (object instanceof Sync) object.retire();
       else if (object instanceof Stream) closeLane(object.lane, process);
+      else object.destroyed = true;
     }
   }
 

@@ -35,10 +35,10 @@ function keysOf({ handle, objectName }: Source, call: HeaderCall): string[] {
   return isUnique(handle) ? [`unique ${handle}`] : [`pointer ${call.process.number} ${handle}`, `global ${handle}`];
 }
 
-/** A key outlives the object that it stood for, and can be given to another. */
-function isCurrent(origin: Origin, key: string): boolean {
-  if (key.startsWith("unique")) return true;
-  return !(origin instanceof PayloadExport) || origin.payload.references > 0;
+/** A name or an address outlives the object that it stood for, and can be given to another. */
+function isGone(origin: Origin): boolean {
+  if (origin instanceof PayloadExport) return origin.payload.references === 0;
+  return "destroyed" in origin.object && origin.object.destroyed === true;
 }
 
 /** Whether a payload is of the kind that the program says. A Direct3D fence counts, whatever Vulkan takes it for. */
@@ -48,8 +48,6 @@ export function isOfKind({ counts, rewindable }: Payload, kind: number): boolean
 
 export class Opener {
   private readonly origins: Origins;
-  /** The keys under which an open memory is the origin. */
-  private readonly keys = new WeakMap<Memory, string[]>();
 
   constructor(origins: Origins) {
     this.origins = origins;
@@ -57,11 +55,11 @@ export class Opener {
 
   originOf(source: Source, call: HeaderCall): Origin | undefined {
     if (isUnusable(source, call)) return undefined;
-    const byKey = keysOf(source, call).flatMap((key) => {
-      const origin = this.origins.byKey.get(key);
-      return origin !== undefined && isCurrent(origin, key) ? [origin] : [];
-    });
-    return this.origins.of(call) ?? byKey[0];
+    const { handle } = source;
+    const identified = this.origins.of(call);
+    if (identified !== undefined && handle !== undefined) return identified;
+    const found = [identified, ...keysOf(source, call).map((key) => this.origins.byKey.get(key))];
+    return found.find((origin) => origin !== undefined && (!isGone(origin) || isUnique(handle ?? 0)));
   }
 
   openSync(handle: U64, kind: number, source: Source, call: HeaderCall, name: Pointee<string>): void {
@@ -72,6 +70,10 @@ export class Opener {
     const sync = new Sync(handle, call, payload);
     call.objects.add(sync, name);
     const how = call.that(`opened ${sync}`);
+    const isOrigin = this.isOrigin(source, call);
+    const { census } = call.process;
+    if (isOrigin && !source.isDescriptor) census.exported(call, sync, payload);
+    else census.imported(call, sync, known?.copies ? undefined : payload, known !== undefined);
     if (source.isDescriptor) countDescriptor(payload, -1);
     if (shared !== undefined) join(shared, how);
     else if (known !== undefined && payload.isBinary()) {
@@ -79,7 +81,6 @@ export class Opener {
       if (known.signal === undefined) payload.state.signal.unseen = true;
       if (known.glimpse !== undefined) known.glimpse.accountedFor = true;
     } else {
-      const isOrigin = this.isOrigin(source, call);
       // Only Vulkan exports a semaphore as a descriptor, so one that is not known comes from a process out of sight.
       share(payload, how, !isOrigin || Boolean(source.isDescriptor));
       if (isOrigin) this.file(new PayloadExport(sync, how), source, call);
@@ -97,13 +98,8 @@ export class Opener {
     if (this.isOrigin(source, call)) {
       const exported = new MemoryExport(memory, allocation, evidence);
       allocation.addExport(exported);
-      this.keys.set(memory, this.file(exported, source, call));
+      this.file(exported, source, call);
     } else allocation.addImport({ object: memory, evidence, origin });
-  }
-
-  closeMemory(memory: Memory): void {
-    const { byKey } = this.origins;
-    for (const key of this.keys.get(memory) ?? []) if (byKey.get(key)?.object === memory) byKey.delete(key);
   }
 
   private isOrigin(source: Source, call: HeaderCall): boolean {
@@ -111,10 +107,8 @@ export class Opener {
     return call.origin === undefined && !isUnusable(source, call) && facts?.object === facts?.exportNumber;
   }
 
-  private file(origin: Origin, source: Source, call: HeaderCall): string[] {
-    const keys = keysOf(source, call);
+  private file(origin: Origin, source: Source, call: HeaderCall): void {
     this.origins.add(origin, false);
-    for (const key of keys) this.origins.byKey.set(key, origin);
-    return keys;
+    for (const key of keysOf(source, call)) this.origins.byKey.set(key, origin);
   }
 }

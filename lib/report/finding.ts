@@ -111,6 +111,8 @@ export interface SharedPayload {
   exports: number;
   imports: number;
   matchedImports: number;
+  /** Given if it came `from` a party out of sight, or else went `to` one. */
+  unseenParty?: "from" | "to";
   /** The first 16. */
   holders: Holder[];
 }

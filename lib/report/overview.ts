@@ -30,6 +30,22 @@ export function sharedBeyond({ sharedSync, sharedMemory }: Seen, shown: number):
   return Math.max(0, sharedSync + sharedMemory - shown);
 }
 
+const BRING_INTO_SIGHT =
+  "To check that side too, run it under the same checker. For Direct3D 12 add --d3d12; for CUDA, OpenGL, NvSciSync or Direct3D 11 use vk_interlock.h.";
+
+/** A line for each of the first `shown` payloads that had a party out of sight, and then how to bring that in. */
+export function describeUnseen({ seen }: Report, shown: number): string[] {
+  const lines = (seen?.shared ?? []).flatMap((shared) => {
+    const [holder] = shared.holders;
+    if (shared.unseenParty === undefined || holder === undefined) return [];
+    const way = shared.unseenParty === "from" ? "came from" : "went to";
+    return `The ${describeKind(shared)} of ${describeObject(holder)} in process ${holder.pid} ${way} a party out of sight.`;
+  });
+  if (lines.length === 0) return [];
+  const more = lines.length > shown ? [`${lines.length - shown} more had such a party.`] : [];
+  return [...lines.slice(0, shown), ...more, BRING_INTO_SIGHT];
+}
+
 function describeConcealer({ by, source }: Hidden): string {
   if (by === "ignore") return "ignored by --ignore";
   return by === "baseline" ? `accepted by the baseline "${source}"` : `filtered out by ${by} (${source})`;

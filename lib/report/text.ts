@@ -18,6 +18,7 @@ import {
   describeHolder,
   describeKind,
   describeSeen,
+  describeUnseen,
   describeUnmatched,
   describeWaiting,
   sharedBeyond,
@@ -124,6 +125,7 @@ export function formatSummary(report: Report, options: TextOptions): string {
     ...remarks("dim", "saw", report.seen && report.processes.length > 0 ? [describeSeen(report.seen)] : []),
     ...remarks("dim", "shared", sharedLines(report)),
     ...remarks("cyan", "slow", describeWaiting(report)),
+    ...remarks("dim", "unseen", describeUnseen(report, SHOWN_PAYLOADS)),
     ...remarks("yellow", "incomplete", report.reasons),
   ].join("\n");
 }

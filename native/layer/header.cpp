@@ -60,18 +60,22 @@ Object Make(const void* site, Values... arguments) {
   return reinterpret_cast<Object>(id);  // NOLINT(performance-no-int-to-ptr): it is never followed
 }
 
-uint64_t Offered(intptr_t value) {
+uint64_t Offered(intptr_t value, bool of_memory) {
   const auto handle = static_cast<uint64_t>(value);
   const std::optional<HandleKind> kind = KindOf(handle);
   Session* session = CheckingSession();
-  if (session != nullptr && kind) session->Offer(HANDLE_DECLARED, *kind, handle, nullptr);
+  if (session == nullptr || !kind) return handle;
+  const HandleKind memory_kind = kind == HANDLE_NT ? HANDLE_MEMORY_NT : HANDLE_MEMORY_FD;
+  session->Offer(HANDLE_DECLARED, of_memory ? memory_kind : *kind, handle, nullptr);
   return handle;
 }
 
-LPCWSTR Offered(const interlock_wchar* object) {
+LPCWSTR Offered(const interlock_wchar* object, bool of_memory) {
   const auto* name = reinterpret_cast<LPCWSTR>(object);
   Session* session = CheckingSession();
-  if (session != nullptr && name != nullptr) session->Offer(HANDLE_DECLARED, HANDLE_NT, 0, name);
+  if (session != nullptr && name != nullptr) {
+    session->Offer(HANDLE_DECLARED, of_memory ? HANDLE_MEMORY_NT : HANDLE_NT, 0, name);
+  }
   return name;
 }
 
@@ -80,18 +84,18 @@ interlock_stream CreateStream(const void* site, const char* name) {
 }
 
 interlock_sync OpenSync(const void* site, intptr_t value, int kind, const char* name) {
-  const uint64_t handle = Offered(value);
+  const uint64_t handle = Offered(value, false);
   const VkBool32 is_descriptor = KindOf(handle) == HANDLE_OPAQUE_FD;
   return Make<record::interlock_sync_open, interlock_sync>(site, handle, is_descriptor, kind, name);
 }
 
 interlock_sync OpenNamedSync(const void* site, const interlock_wchar* object, int kind, const char* name) {
-  return Make<record::interlock_sync_open_named, interlock_sync>(site, Offered(object), kind, name);
+  return Make<record::interlock_sync_open_named, interlock_sync>(site, Offered(object, false), kind, name);
 }
 
 template <typename Command, typename Source>
 interlock_memory OpenMemory(const void* site, Source source, const char* name) {
-  return Make<Command, interlock_memory>(site, Offered(source), name);
+  return Make<Command, interlock_memory>(site, Offered(source, true), name);
 }
 
 template <typename Command, typename Object>

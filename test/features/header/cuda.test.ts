@@ -34,6 +34,8 @@ describe.concurrent("on the stand-in", () => {
   test("it is clean", async ({ expect }) => {
     const { status, report } = await check(folder, [program], { driver: "lavapipe", emulate: true });
     expect({ status, report }).toMatchObject({ status: 0, report: { complete: true, findings: [] } });
+    expect(report.seen).toMatchObject({ exports: 3, imports: 3, matchedImports: 3 });
+    expect(report.seen.shared.filter(({ unseenParty }) => unseenParty)).toEqual([]);
   });
 
   test.for([

@@ -23,6 +23,11 @@ test.concurrent("the summary, the JSON and the page count the work, and name who
   expect(stderr).toMatch(
     /shared: binary payload exported from \S+ \S+ "<drawn>" in process \d+, imported into .*"awaited"/,
   );
+  expect(stderr.match(/(?<=unseen: ).*/g)).toEqual([
+    expect.stringMatching(/^The binary payload of \S+ \S+ "alone" in process \d+ went to a party out of sight/),
+    expect.stringMatching(/same checker.*--d3d12.*vk_interlock\.h/),
+  ]);
+  expect(box.read("page.html")).toMatch(/alone[^<]* went to a party out of sight/);
   expect(box.read("page.html")).toContain(totals);
   expect(box.read("page.html")).toMatch(/exported from [^<]*&#60;drawn/);
   const { findings, processes, seen } = box.report();
