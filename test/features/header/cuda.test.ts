@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { packageRoot } from "../../../lib/install/paths.ts";
-import { cudaFolders } from "../../../scripts/setup/tools.mjs";
+import { findCuda } from "../../../scripts/setup/cuda.mjs";
 import { need } from "../../support/index.ts";
 import { apps, check, execute, include, lineOf, scratch } from "./tools.ts";
 
@@ -16,8 +16,7 @@ const OBJECTS = ["main.o", "renderer.o"];
 let cuda: string;
 
 beforeAll(async () => {
-  const found = cudaFolders().find((each) => existsSync(join(each, "include", "cuda_runtime_api.h")));
-  cuda = need("CUDA's headers (CUDA_PATH may name the toolkit)", found);
+  cuda = need("CUDA's headers (CUDA_PATH may name the toolkit)", findCuda());
   need("Vulkan's headers", existsSync("/usr/include/vulkan/vulkan.h"));
   const flags = ["-g", "-Wall", "-Werror", `-I${include}`, "-isystem", join(cuda, "include"), "-c"];
   const sources = [main, join(example, "renderer.cpp"), join(apps, "cuda_double.cpp")];

@@ -88,7 +88,7 @@ const cases: Case[] = [
   },
   {
     title: "a wait is given before its signal, and is for the frame before",
-    finding: "RACE-read-write warning vkQueueSubmit",
+    finding: "RACE-read-write error vkQueueSubmit",
     body({ p, d, faulty, stream, memory, commands }) {
       const drawn = pair(p, d, "drawn");
       stream.wait(drawn.theirs, faulty ? 1 : 2);
