@@ -1,4 +1,5 @@
 import { aptInstall, hasApt, missingOf } from "./apt.mjs";
+import { fetchCuda } from "./cuda.mjs";
 import { provide, staticRuntime, toolchain, vulkan } from "./essentials.mjs";
 import { fetchNewestNode, fetchPiglit } from "./tools.mjs";
 
@@ -39,6 +40,9 @@ const groups = {
     "mesa-utils",
     "libgl1-mesa-dri",
     "vkd3d-demos",
+    // vk_interlock.h is compiled with these too.
+    "clang",
+    "g++-mingw-w64-x86-64-posix",
     // For piglit.
     "libwaffle-1-0",
     "libegl1",
@@ -72,5 +76,6 @@ export function installSystemPackages(names) {
   if (names.includes("test")) {
     fetchPiglit();
     fetchNewestNode();
+    fetchCuda();
   }
 }

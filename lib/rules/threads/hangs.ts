@@ -156,7 +156,7 @@ export const hangRules: Rule[] = [
       severity: "warning",
       summary:
         "A thread waits for a signal that has to come from outside Vulkan, or from a process that is not checked.",
-      fix: "Look at the other side: did it signal this value, and flush its queue? If it is a Vulkan process, check it with the same checker.",
+      fix: "Look at the other side: did it signal this value, and flush its queue? To see that side too, check its process with the same checker, add --d3d12, or use vk_interlock.h.",
     },
     ({ need }) => [
       `The root is outside our sight: ${describeNeed(need)} has to be signalled by another party, such as Direct3D 12, CUDA or a process that is not checked.`,

@@ -1,0 +1,3 @@
+import { testObjectsMadeElsewhere } from "./made-elsewhere.ts";
+
+testObjectsMadeElsewhere({ driver: "lavapipe" });
