@@ -1,4 +1,5 @@
-// Vulkan draws frames into a buffer, and CUDA reads each. The interlock_ calls tell the checker what CUDA is asked to do.
+// Vulkan draws frames into a buffer, and CUDA reads each. The interlock_ calls tell the checker what CUDA is asked to
+// do.
 //
 //   vk-interlock run -- cuda-interop [MISTAKE]
 //

@@ -5,7 +5,15 @@
  * texture, an NvSciSync object. The header's object is then the origin, which a later import finds.
  */
 import { Allocation, MemoryExport } from "../core/memory.ts";
-import { countDescriptor, isUnique, join, keyOfName, type Origin, type Origins, PayloadExport } from "../core/origins.ts";
+import {
+  countDescriptor,
+  isUnique,
+  join,
+  keyOfName,
+  type Origin,
+  type Origins,
+  PayloadExport,
+} from "../core/origins.ts";
 import { Payload } from "../core/payload.ts";
 import { Binary, Counting } from "../core/payload-state.ts";
 import { share } from "../core/progress.ts";

@@ -18,8 +18,8 @@ import {
   describeHolder,
   describeKind,
   describeSeen,
-  describeUnseen,
   describeUnmatched,
+  describeUnseen,
   describeWaiting,
   sharedBeyond,
 } from "./overview.ts";

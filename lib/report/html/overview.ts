@@ -1,6 +1,13 @@
 /** The parts of the page that say what the run held, and what the page leaves out. */
 import type { Report, SharedPayload } from "../finding.ts";
-import { describeHolder, describeKind, describeOmissions, describeSeen, describeUnseen, sharedBeyond } from "../overview.ts";
+import {
+  describeHolder,
+  describeKind,
+  describeOmissions,
+  describeSeen,
+  describeUnseen,
+  sharedBeyond,
+} from "../overview.ts";
 import { type Content, html, type Markup } from "./markup.ts";
 import { formatCount } from "./phrases.ts";
 

@@ -36,5 +36,9 @@ export async function check(parent: string, program: readonly string[], options:
 
 /** The number of the first line of a file that holds `text`. */
 export function lineOf(path: string, text: string): number {
-  return readFileSync(path, "utf8").split("\n").findIndex((line) => line.includes(text)) + 1;
+  return (
+    readFileSync(path, "utf8")
+      .split("\n")
+      .findIndex((line) => line.includes(text)) + 1
+  );
 }

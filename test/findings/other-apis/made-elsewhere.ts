@@ -39,7 +39,13 @@ function keyedMutex(type: number, name?: string) {
 }
 
 /** The stream reads, and then signals 2. */
-function timeline(p: Program, d: Device, type: number, faulty: boolean, sync: Record<"made" | "told" | "ours", Operand>) {
+function timeline(
+  p: Program,
+  d: Device,
+  type: number,
+  faulty: boolean,
+  sync: Record<"made" | "told" | "ours", Operand>,
+) {
   const { told, ours } = share(p, d, type);
   const stream = createStream(p);
   stream.signal(sync.told, 1);

@@ -88,7 +88,8 @@ const cases: Case[] = [
   },
   {
     title: "a wait is given before its signal, and is for the frame before",
-    finding: "RACE-read-write error vkQueueSubmit",
+    finding: "RACE-read-write error interlock_read",
+    message: /"drawn" to reach 1 is too low/,
     body({ p, d, faulty, stream, memory, commands }) {
       const drawn = pair(p, d, "drawn");
       stream.wait(drawn.theirs, faulty ? 1 : 2);
