@@ -14,3 +14,6 @@ endif()
 
 add_executable(interop-demo interop.cpp handle_${INTERLOCK_OS}.cpp)
 target_link_libraries(interop-demo PRIVATE example-gpu)
+
+add_executable(frames-demo frames.cpp sharing.cpp child_${INTERLOCK_OS}.cpp)
+target_link_libraries(frames-demo PRIVATE example-gpu)

@@ -6,11 +6,13 @@
 
 #include "probe/system.h"
 
+constexpr const char* kEmulate = "run this under `vk-interlock run --emulate`";
+
 // An instance, a device and a queue, which can share timeline semaphores through Win32 handles.
 class Gpu {
  public:
   // `remedy` is what to tell a user whose driver cannot.
-  explicit Gpu(const std::string& remedy = "run this under `vk-interlock run --emulate`");
+  explicit Gpu(const std::string& remedy = kEmulate, std::vector<const char*> extensions = {});
   ~Gpu();
   Gpu(const Gpu&) = delete;
   Gpu& operator=(const Gpu&) = delete;
@@ -18,7 +20,8 @@ class Gpu {
   // Creates a semaphore, which lasts as long as this object.
   VkSemaphore NewSemaphore(
       const char* name, VkSemaphoreType type,
-      VkExternalSemaphoreHandleTypeFlags exports = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_WIN32_BIT);
+      VkExternalSemaphoreHandleTypeFlags exports = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_WIN32_BIT, const void* chain = nullptr);
+  void SetName(VkObjectType type, uint64_t object, const char* name);
 
   PFN_vkGetInstanceProcAddr get_proc_addr = nullptr;
   VkInstance instance = VK_NULL_HANDLE;

@@ -5,6 +5,7 @@ import { scope } from "../../../lib/generated/scope.ts";
 import { commandPath } from "../../support/index.ts";
 import { hangCases } from "../hangs/cases.ts";
 import { leakCases } from "../hangs/leak-cases.ts";
+import { raceCases } from "../races/cases.ts";
 import * as tables from "./cases/index.ts";
 
 const listed: { id: string; status: string; reason?: string }[] = JSON.parse(
@@ -12,7 +13,7 @@ const listed: { id: string; status: string; reason?: string }[] = JSON.parse(
 );
 const checked = listed.filter(({ status }) => status === "checked").map(({ id }) => id);
 const triggered = new Set(
-  [...Object.values(tables), hangCases, leakCases].flatMap((cases) => cases.map(({ id }) => id)),
+  [...Object.values(tables), hangCases, leakCases, raceCases].flatMap((cases) => cases.map(({ id }) => id)),
 );
 // Only Windows has NT handles. test/windows leaks them, and test/features/traces finds that in a trace from there.
 triggered.add("LEAK-nt-handle");
