@@ -93,16 +93,21 @@ void Merger::BeginRound() {
 Peer* Merger::Earliest(FrameHeader& header) {
   // One ring is in order as it is.
   if (peers_.size() == 1) return peers_[0]->reader.Peek(header) ? peers_[0].get() : nullptr;
-  Peer* earliest = nullptr;
+  // A process mostly makes many calls before another has its turn, and the others' rings stand still within a round.
+  if (leader_ != nullptr && leader_->reader.Peek(header) && header.Time() < runner_up_time_) return leader_;
+  leader_ = nullptr;
+  runner_up_time_ = round_time_;
   FrameHeader candidate;
   for (const auto& peer : peers_) {
     if (!peer->reader.Peek(candidate)) continue;
     if (candidate.Time() > round_time_ + kForeignClock) candidate.SetTime(round_time_);
-    if (candidate.Time() > round_time_ || (earliest != nullptr && candidate.Time() >= header.Time())) continue;
-    earliest = peer.get();
+    if (candidate.Time() > round_time_) continue;
+    if (leader_ != nullptr) runner_up_time_ = std::min(runner_up_time_, std::max(header.Time(), candidate.Time()));
+    if (leader_ != nullptr && candidate.Time() >= header.Time()) continue;
+    leader_ = peer.get();
     header = candidate;
   }
-  return earliest;
+  return leader_;
 }
 
 int64_t Merger::Fill(uint8_t* out, size_t capacity, std::vector<Waiter>& waiters) {

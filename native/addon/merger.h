@@ -74,6 +74,9 @@ class Merger {
   bool descriptors_pending_ = false;
   uint64_t round_time_ = 0;
   uint64_t next_sweep_ = 0;
+  // Who had the last frame of this round, and the time of the earliest frame of any other. Null between rounds.
+  Peer* leader_ = nullptr;
+  uint64_t runner_up_time_ = 0;
   // The notes that go out ahead of the next frame.
   std::vector<uint8_t> notes_;
 };
