@@ -1,4 +1,4 @@
-/** `npm run demo`: builds the product and examples/demo, and checks the faulty and the mended program. */
+/** `npm run demo`: builds the product and examples/demo, and checks each program there, faulty and mended. */
 import { spawnSync } from "node:child_process";
 import { join, relative } from "node:path";
 import { packageRoot } from "../lib/install/paths.ts";
@@ -7,7 +7,9 @@ import { buildManifests } from "./build/manifests.ts";
 import { buildNative, nativeBuildFolder } from "./build/native.ts";
 import { isDriverChosen, lavapipeManifest } from "./setup/machine.mjs";
 
-buildNative(["product", "interop-demo"]);
+const programs = ["frames-demo", "interop-demo"];
+
+buildNative(["product", ...programs]);
 buildManifests();
 buildJavaScript();
 
@@ -16,12 +18,15 @@ const manifest = process.platform === "linux" && !isDriverChosen() ? lavapipeMan
 // Mesa's device-selection layer has nothing to choose from here, and complains when there is no desktop.
 const lavapipe = { VK_DRIVER_FILES: manifest, VK_ICD_FILENAMES: manifest, NODEVICE_SELECT: "1" };
 const env = { ...process.env, ...(manifest && lavapipe) };
-const program = relative(packageRoot, join(nativeBuildFolder, "bin", "interop-demo"));
+const runs = programs.flatMap((name) => {
+  const program = relative(packageRoot, join(nativeBuildFolder, "bin", name));
+  return [
+    { program, variant: "faulty", expected: 1 },
+    { program, variant: "mended", expected: 0 },
+  ];
+});
 
-for (const [variant, expected] of [
-  ["faulty", 1],
-  ["mended", 0],
-] as const) {
+for (const { program, variant, expected } of runs) {
   const args = ["run", "--emulate", "--", program, variant];
   console.log(`\n$ vk-interlock ${args.join(" ")}`);
   const { status } = spawnSync(process.execPath, ["dist/cli/main.js", ...args], {
@@ -34,5 +39,5 @@ for (const [variant, expected] of [
     process.exit(1);
   }
 }
-console.log("\nThe two mistakes are marked in examples/demo/interop.cpp. Check your own program with:");
+console.log("\nThe mistakes are marked in examples/demo/frames.cpp and interop.cpp. Check your own program with:");
 console.log("  npx vk-interlock run -- ./your-program");

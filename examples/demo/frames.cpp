@@ -12,7 +12,7 @@ const char* const kProgram = "frames-demo";
 constexpr uint64_t kFrames = 3;
 constexpr VkDeviceSize kFrameBytes = 4096;
 
-static void Encode(const std::string& share, bool faulty) {
+static void Encode(const char* share, bool faulty) {
   SharingGpu gpu;
   VkSemaphore rendered = gpu.OpenTimeline("frames rendered", share);
   VkBuffer frames = gpu.OpenBuffer("frames", kFrames * kFrameBytes, share);
@@ -30,12 +30,12 @@ static void Encode(const std::string& share, bool faulty) {
   gpu.Await(rendered, kFrames);
 }
 
-static void Render(const std::string& program, const std::string& variant) {
+static void Render(char** argv) {
   const std::string share = "frames-demo-" + std::to_string(ProcessId());
   SharingGpu gpu;
   VkSemaphore rendered = gpu.ShareTimeline("frames rendered", share);
   VkBuffer frames = gpu.ShareBuffer("frames", kFrames * kFrameBytes, share);
-  FILE* encoder = StartChild('"' + program + "\" " + variant + " " + share);
+  FILE* encoder = StartChild('"' + std::string(argv[0]) + "\" " + argv[1] + " " + share);
   Require(encoder != nullptr && std::fgetc(encoder) != EOF, "the encoder did not start");
 
   for (uint64_t frame = 0; frame < kFrames; ++frame) {
@@ -54,6 +54,6 @@ int main(int argc, char** argv) {
   if (argc == 3) {
     Encode(argv[2], variant == "faulty");
   } else {
-    Render(argv[0], variant);
+    Render(argv);
   }
 }

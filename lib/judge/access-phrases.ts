@@ -31,10 +31,12 @@ export function describeAccess(access: Access): string {
   return `${verbOf(access)} ${describeExtent(access)}`;
 }
 
-/** Such as `vkCmdFillBuffer() on VkQueue 0x2a in process 7`. */
-export function describeActor({ access, batch }: Use): string {
+/** Such as `vkCmdFillBuffer() in process 7`. Where `other` is of the same process, it names the queue instead. */
+export function describeActor({ access, batch }: Use, other: Use): string {
   const { type } = access.recorded ?? batch.call;
-  return `${type.function}() on ${batch.lane.owner} in process ${batch.call.process.pid}`;
+  const { process } = batch.call;
+  const where = process === other.batch.call.process ? `on ${batch.lane.owner}` : `in process ${process.pid}`;
+  return `${type.function}() ${where}`;
 }
 
 /** Where a use was recorded, and where it was submitted. */

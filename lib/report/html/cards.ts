@@ -44,7 +44,7 @@ const BATCHES_PER_CONTEXT_CALL = 2;
 const RELATED_CALLS = 40;
 const RESTATEMENT = /^submitted (a signal of|a wait for|that to) /;
 /** Calls that explain nothing about a neighbour. */
-const HOUSEKEEPING = /^vk(Create|Allocate|Enumerate|GetDeviceQueue|GetPhysicalDevice)|DebugUtils/;
+const HOUSEKEEPING = /^vk(Create|Allocate|Enumerate|GetDeviceQueue|GetPhysicalDevice|(Begin|End)CommandBuffer)|DebugUtils/;
 
 /** A call that the scene lacks is still drawn, from what the finding says of it. */
 function recordOf({ call, function: command, pid, thread }: CallReference, scene: Scene | undefined): CallRecord {
@@ -84,6 +84,11 @@ function faultyBatch({ location }: Finding, batches: number): number {
   return index < batches ? index : 0;
 }
 
+/** Where the picture itself shows the two accesses, the message's last sentence is all that is left to say. */
+function faultNote({ message }: Finding, use: MemoryUse | undefined): string {
+  return use ? (message.split(/(?<=\.) (?=[A-Z])/).at(-1) ?? message) : message;
+}
+
 function cardsOfCall(record: CallRecord, finding: Finding, scene: Scene | undefined, ending: Ending): Card[] {
   const mentions = finding.related.flatMap((related, index) =>
     related.call === record.call ? [{ ...related, number: index + 1 }] : [],
@@ -119,7 +124,9 @@ function cardsOfCall(record: CallRecord, finding: Finding, scene: Scene | undefi
       ...card,
       role: isFault ? "fault" : "related",
       numbers: mentions.map(({ number }) => number),
-      note: shortNames(isFault ? finding.message : phrases.join("; ")),
+      // A recorded command has no call of its own, and goes by the number of its vkEndCommandBuffer.
+      title: batch || isFault ? card.title : [...new Set(mentions.map((each) => each.function))].join(", "),
+      note: shortNames(isFault ? faultNote(finding, use) : phrases.join("; ")),
       place: placeOf(isFault ? finding.site : mentions[0]?.site),
     };
   });

@@ -53,7 +53,7 @@ h2 { display: flex; gap: 12px; align-items: center; font-size: 15px; }
 figure { margin: 16px -14px 16px 0; overflow-x: auto; }
 figure label { display: flex; gap: 6px; width: fit-content; margin-bottom: 6px; color: var(--soft); font-size: 13px; }
 @media (min-width: 900px) { figure:not(:has(:checked)) svg { max-width: 100%; } }
-dl { display: grid; grid-template-columns: 78px minmax(0, 1fr); gap: 6px 0; font-size: 14px; }
+dl { display: grid; grid-template-columns: 88px minmax(0, 1fr); gap: 6px 0; font-size: 14px; }
 dt, .site, footer { color: var(--soft); }
 .site, .item { display: block; } summary { cursor: pointer; } summary .site { display: inline; }
 details > .site { padding-left: 28px; }

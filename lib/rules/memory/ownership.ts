@@ -21,7 +21,7 @@ function detailsOf({ use, release }: OwnershipFault, between: Evidence[] = []): 
 }
 
 function describeRead({ use, release }: OwnershipFault): string {
-  return `${describeActor(use)} ${describeAccess(use.access)}, which process ${release.batch.call.process.pid} wrote and released`;
+  return `${describeActor(use, release)} ${describeAccess(use.access)}, which process ${release.batch.call.process.pid} wrote and released`;
 }
 
 function describeLayouts({ handover }: Access): string {
@@ -67,7 +67,7 @@ export const ownershipRules: Rule[] = [
           fault.of === "range"
             ? [describeExtent(use.access), describeExtent(release.access)]
             : [`${use.access.object} ${describeLayouts(use.access)}`, `it ${describeLayouts(release.access)}`];
-        const message = `${describeActor(use)} acquires ${taken}, but ${describeActor(release)} released ${given}.`;
+        const message = `${describeActor(use, release)} acquires ${taken}, but ${describeActor(release, use)} released ${given}.`;
         report("", message, detailsOf(fault));
       },
     },

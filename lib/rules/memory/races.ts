@@ -25,7 +25,7 @@ function adviceOn(missing: MissingWait | undefined): [sentence: string, evidence
 }
 
 function describeRace(own: Use, other: Use): string {
-  return `${describeActor(own)} ${describeAccess(own.access)}, and ${describeActor(other)} ${describeAccess(other.access)}.`;
+  return `${describeActor(own, other)} ${describeAccess(own.access)}, and ${describeActor(other, own)} ${describeAccess(other.access)}.`;
 }
 
 function usesOf(own: Use, other: Use): Evidence[] {
