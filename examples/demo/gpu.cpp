@@ -45,7 +45,8 @@ Gpu::~Gpu() {
   VK(*this, vkDestroyInstance)(instance, nullptr);
 }
 
-VkSemaphore Gpu::NewSemaphore(const char* name, VkSemaphoreType type, VkExternalSemaphoreHandleTypeFlags exports, const void* chain) {
+VkSemaphore Gpu::NewSemaphore(const char* name, VkSemaphoreType type, VkExternalSemaphoreHandleTypeFlags exports,
+                              const void* chain) {
   const VkExportSemaphoreCreateInfo exportable = {VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO, chain, exports};
   const VkSemaphoreTypeCreateInfo type_info = {VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, &exportable, type};
   const VkSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &type_info};
@@ -57,6 +58,7 @@ VkSemaphore Gpu::NewSemaphore(const char* name, VkSemaphoreType type, VkExternal
 }
 
 void Gpu::SetName(VkObjectType type, uint64_t object, const char* name) {
-  const VkDebugUtilsObjectNameInfoEXT info = {VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT, nullptr, type, object, name};
+  const VkDebugUtilsObjectNameInfoEXT info = {VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT, nullptr, type, object,
+                                              name};
   VK(*this, vkSetDebugUtilsObjectNameEXT)(device, &info);
 }

@@ -20,7 +20,8 @@ class Gpu {
   // Creates a semaphore, which lasts as long as this object.
   VkSemaphore NewSemaphore(
       const char* name, VkSemaphoreType type,
-      VkExternalSemaphoreHandleTypeFlags exports = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_WIN32_BIT, const void* chain = nullptr);
+      VkExternalSemaphoreHandleTypeFlags exports = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_WIN32_BIT,
+      const void* chain = nullptr);
   void SetName(VkObjectType type, uint64_t object, const char* name);
 
   PFN_vkGetInstanceProcAddr get_proc_addr = nullptr;

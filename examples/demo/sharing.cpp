@@ -40,7 +40,12 @@ VkSemaphore SharingGpu::OpenTimeline(const char* name, const std::string& share)
   const WideName wide = NameOf(share, "-timeline");
   VkSemaphore timeline = NewSemaphore(name, VK_SEMAPHORE_TYPE_TIMELINE, 0);
   const VkImportSemaphoreWin32HandleInfoKHR info = {VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_WIN32_HANDLE_INFO_KHR,
-                                                    nullptr, timeline, 0, kSemaphoreType, nullptr, wide.c_str()};
+                                                    nullptr,
+                                                    timeline,
+                                                    0,
+                                                    kSemaphoreType,
+                                                    nullptr,
+                                                    wide.c_str()};
   Require(VK(*this, vkImportSemaphoreWin32HandleKHR)(device, &info) == VK_SUCCESS, "the timeline's import failed");
   return timeline;
 }
@@ -65,8 +70,8 @@ VkBuffer SharingGpu::PrivateBuffer(const char* name, VkDeviceSize size) { return
 VkBuffer SharingGpu::NewBuffer(const char* name, VkDeviceSize size, const void* sharing) {
   const VkExternalMemoryBufferCreateInfo external = {VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_BUFFER_CREATE_INFO, nullptr,
                                                      kMemoryType};
-  const VkBufferCreateInfo info = {VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, sharing != nullptr ? &external : nullptr, 0, size,
-                                   VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT};
+  const VkBufferCreateInfo info = {VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, sharing != nullptr ? &external : nullptr, 0,
+                                   size, VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT};
   VkBuffer buffer = VK_NULL_HANDLE;
   Require(VK(*this, vkCreateBuffer)(device, &info, nullptr, &buffer) == VK_SUCCESS, "vkCreateBuffer failed");
   buffers_.push_back(buffer);
@@ -103,7 +108,8 @@ void SharingGpu::SubmitAfter(VkCommandBuffer commands, VkSemaphore timeline, uin
 
 void SharingGpu::SubmitAndSignal(VkCommandBuffer commands, VkSemaphore timeline, uint64_t value) {
   VK(*this, vkEndCommandBuffer)(commands);
-  const VkTimelineSemaphoreSubmitInfo values = {VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr, 0, nullptr, 1, &value};
+  const VkTimelineSemaphoreSubmitInfo values = {
+      VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr, 0, nullptr, 1, &value};
   const VkSubmitInfo batch = {VK_STRUCTURE_TYPE_SUBMIT_INFO, &values, 0, nullptr, nullptr, 1, &commands, 1, &timeline};
   Require(VK(*this, vkQueueSubmit)(queue, 1, &batch, VK_NULL_HANDLE) == VK_SUCCESS, "the submit failed");
 }

@@ -110,7 +110,8 @@ describe.each(["README.md", "docs/getting-started.md", "docs/ci.md", "docs/api.m
 
       // Blocks that begin with these are for the checkout, or install. Other tests run them.
       const scripts = blocks("sh").filter((text) => !/^(npm|sudo) /.test(text));
-      for (const script of scripts) await project.must(["bash", "-e", "-c", script]);
+      const PATH = `${project.path("node_modules/.bin")}:${project.env.PATH}`;
+      for (const script of scripts) await project.must(["bash", "-e", "-c", script], { PATH });
       expect(samples.length + scripts.length).toBeGreaterThan(0);
     });
   },

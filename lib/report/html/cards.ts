@@ -44,7 +44,8 @@ const BATCHES_PER_CONTEXT_CALL = 2;
 const RELATED_CALLS = 40;
 const RESTATEMENT = /^submitted (a signal of|a wait for|that to) /;
 /** Calls that explain nothing about a neighbour. */
-const HOUSEKEEPING = /^vk(Create|Allocate|Enumerate|GetDeviceQueue|GetPhysicalDevice|(Begin|End)CommandBuffer)|DebugUtils/;
+const HOUSEKEEPING =
+  /^vk(Create|Allocate|Enumerate|GetDeviceQueue|GetPhysicalDevice|(Begin|End)CommandBuffer)|DebugUtils/;
 
 /** A call that the scene lacks is still drawn, from what the finding says of it. */
 function recordOf({ call, function: command, pid, thread }: CallReference, scene: Scene | undefined): CallRecord {

@@ -81,17 +81,32 @@ test("a baseline accepts the findings of an earlier run, and not a new one", asy
 
 test("both pictures of a race draw the memory and the two accesses", async () => {
   const program = (p) =>
-    takeTurns(p, [() => {}, (b) => b.submit(b.read, { wait: [[b.t, 0]] }), (a) => a.submit(a.write, { signal: [[a.t, 1]] })]);
+    takeTurns(p, [
+      () => {},
+      (b) => b.submit(b.read, { wait: [[b.t, 0]] }),
+      (a) => a.submit(a.write, { signal: [[a.t, 1]] }),
+    ]);
   const { outcome, texts, events } = await runWith(["html", "perfetto"], program, { driver: "test", emulate: true });
   const [producer, consumer] = outcome.pids;
-  expect(texts("sync access")).toEqual([expect.stringMatching(/^reads"picture"/), expect.stringMatching(/^writes"picture"/)]);
+  expect(texts("sync access")).toEqual([
+    expect.stringMatching(/^reads"picture"/),
+    expect.stringMatching(/^writes"picture"/),
+  ]);
   expect(texts("arrow access")).toHaveLength(2);
   expect(texts("gap")).toEqual(["no order"]);
   expect(texts("title").join()).toMatch(/vkCmdCopyBuffer.*vkCmdFillBuffer/);
 
   const accesses = events.filter(({ cat }) => cat === "access");
-  expect(accesses.map(({ name, pid }) => [name.split(" ")[0], pid])).toEqual([["reads", consumer], ["writes", producer]]);
-  const tracks = accesses.map(({ tid }) => events.find((each) => each.name === "thread_name" && each.tid === tid).args.name);
+  expect(accesses.map(({ name, pid }) => [name.split(" ")[0], pid])).toEqual([
+    ["reads", consumer],
+    ["writes", producer],
+  ]);
+  const tracks = accesses.map(
+    ({ tid }) => events.find((each) => each.name === "thread_name" && each.tid === tid).args.name,
+  );
   expect(tracks).toEqual([expect.stringContaining("VkDeviceMemory"), expect.stringContaining("VkDeviceMemory")]);
-  expect(events.filter(({ name }) => name === "no order").map(({ ph, tid }) => [ph, tid])).toEqual([["s", accesses[0].tid], ["f", accesses[1].tid]]);
+  expect(events.filter(({ name }) => name === "no order").map(({ ph, tid }) => [ph, tid])).toEqual([
+    ["s", accesses[0].tid],
+    ["f", accesses[1].tid],
+  ]);
 });

@@ -3,10 +3,10 @@ import {
   type Commands,
   type Device,
   FD,
+  MEMORY_FD,
   OPAQUE_FD,
   type Operand,
   type Program,
-  MEMORY_FD,
   VK,
 } from "../../support/index.ts";
 
@@ -39,7 +39,9 @@ export class Side {
     this.isImage ? c.clear(this.shared) : c.fill(this.shared, { offset, size: 256 });
 
   readonly read = (c: Commands, offset = 0): void =>
-    this.isImage ? c.download(this.shared, this.scratch, { width: 8, height: 8 }) : c.copy(this.shared, this.scratch, 256, offset);
+    this.isImage
+      ? c.download(this.shared, this.scratch, { width: 8, height: 8 })
+      : c.copy(this.shared, this.scratch, 256, offset);
 
   submit(record: (c: Commands) => void, batch: Batch = {}): void {
     this.d.queue.submit({ ...batch, commands: [this.d.commands(record)] });
@@ -58,7 +60,11 @@ export class Side {
 export type Turn = (side: Side) => void;
 
 /** The producer, which exports, takes the first turn. The consumer takes the second, and so on. */
-export function takeTurns(p: Program, turns: readonly Turn[], { image = false, setup = MEMORY_FD, handleType = undefined } = {}): void {
+export function takeTurns(
+  p: Program,
+  turns: readonly Turn[],
+  { image = false, setup = MEMORY_FD, handleType = undefined } = {},
+): void {
   const [toConsumer, toProducer, post] = [p.pipe(), p.pipe(), p.pipe()];
   const play = (side: Side, own: number, [inward, outward]: Pipe[]) => {
     // The last two turns are empty, so that neither side waits for its device while the other has work to submit.

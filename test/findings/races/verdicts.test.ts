@@ -12,7 +12,10 @@ describe.each([
   const cases = raceCases.filter((each) => each.driver === driver);
   let outcomes: Outcome[] = [];
   beforeAll(async () => {
-    const bodies = cases.flatMap(({ body }): Body[] => [(p) => body(p, (faulty) => faulty), (p) => body(p, (_, correct) => correct)]);
+    const bodies = cases.flatMap(({ body }): Body[] => [
+      (p) => body(p, (faulty) => faulty),
+      (p) => body(p, (_, correct) => correct),
+    ]);
     outcomes = await runAll(bodies, { driver, mode, emulate: true });
   });
   const outcomesOf = (name: string) => outcomes.slice(2 * cases.findIndex((each) => each.name === name));
@@ -29,7 +32,9 @@ describe.each([
     const [{ report, pids }] = outcomesOf("a wait for the previous frame's value");
     const [producer, consumer] = pids;
     expect(report.findings[0]).toMatchObject({ function: "vkQueueSubmit", pid: consumer });
-    expect(report.findings[0].related.map((each) => [each.function, each.pid, each.message, each.site !== undefined])).toEqual(
+    expect(
+      report.findings[0].related.map((each) => [each.function, each.pid, each.message, each.site !== undefined]),
+    ).toEqual(
       [
         ["vkCmdCopyBuffer", consumer, /^reads .*"picture" \(bytes 0 to 255/],
         ["vkQueueSubmit", consumer, /^submitted that/],
@@ -57,8 +62,16 @@ describe("what is legal gets no error or warning", () => {
   testClean(
     {
       "a buffer goes back and forth under a shared timeline, with no ownership barriers": (p) =>
-        takeTurns(p, [0, 1, 2, 3, 4, 5].map((value) => (side) =>
-          side.submit((c) => [side.read(c), side.write(c)], { wait: [[side.t, value]], signal: [[side.t, value + 1]] }))),
+        takeTurns(
+          p,
+          [0, 1, 2, 3, 4, 5].map(
+            (value) => (side) =>
+              side.submit((c) => [side.read(c), side.write(c)], {
+                wait: [[side.t, value]],
+                signal: [[side.t, value + 1]],
+              }),
+          ),
+        ),
       "an acquire with no release before it": (p) =>
         takeTurns(p, [(a) => a.submit(a.write, { signal: [[a.t, 1]] }), (b) => acquireAndRead(b, 1)]),
       "two readers each acquire after one release": (p) =>
@@ -69,34 +82,46 @@ describe("what is legal gets no error or warning", () => {
             const buffer = d.memory.importBuffer(a.d.memory.exportFd(a.memory)).resource;
             const [t, copy] = [d.timeline(), d.memory.sharedBuffer({ handleTypes: 0 }).resource];
             d.semaphores.importFd(t, a.d.semaphores.exportFd(a.t));
-            d.queue.submit({ wait: [[t, 1]], commands: [d.commands((c) => [c.acquire({ buffer }), c.copy(buffer, copy, 256)])] });
+            d.queue.submit({
+              wait: [[t, 1]],
+              commands: [d.commands((c) => [c.acquire({ buffer }), c.copy(buffer, copy, 256)])],
+            });
           },
           (b) => acquireAndRead(b, 1),
         ]),
       "a released image is overwritten after a transition from UNDEFINED, and then read": (p) =>
-        takeTurns(p, [
-          (a) => a.submit((c) => [a.write(c), c.release({ image: a.shared })], { signal: [[a.t, 1]] }),
-          (b) => {
-            const layouts = [VK.IMAGE_LAYOUT_UNDEFINED, VK.IMAGE_LAYOUT_GENERAL] as const;
-            b.submit((c) => [c.barrier({ image: b.shared, layouts }), b.write(c), b.read(c)], { wait: [[b.t, 1]] });
-          },
-        ], { image: true }),
+        takeTurns(
+          p,
+          [
+            (a) => a.submit((c) => [a.write(c), c.release({ image: a.shared })], { signal: [[a.t, 1]] }),
+            (b) => {
+              const layouts = [VK.IMAGE_LAYOUT_UNDEFINED, VK.IMAGE_LAYOUT_GENERAL] as const;
+              b.submit((c) => [c.barrier({ image: b.shared, layouts }), b.write(c), b.read(c)], { wait: [[b.t, 1]] });
+            },
+          ],
+          { image: true },
+        ),
     },
     { driver: "lavapipe" },
   );
 
   testClean(
     {
-      "a layer acquires a texture that Direct3D 11 made, with no release in sight, and copies into it with no semaphore": (p) => {
-        const d = p.device(KEYED_MUTEX);
-        const image = d.memory.image({ handleTypes: MEMORY.D3D11_KMT });
-        d.memory.bind(image, d.memory.importWin32(0x4000_0042, { dedicated: image }, MEMORY.D3D11_KMT));
-        const source = d.memory.sharedBuffer({ handleTypes: 0 }).resource;
-        for (let frame = 0; frame < 3; frame++) {
-          const commands = d.commands((c) => [c.acquire({ image }), c.upload(source, image, { width: 8, height: 8 }), c.release({ image })]);
-          d.queue.submit({ commands: [commands] });
-        }
-      },
+      "a layer acquires a texture that Direct3D 11 made, with no release in sight, and copies into it with no semaphore":
+        (p) => {
+          const d = p.device(KEYED_MUTEX);
+          const image = d.memory.image({ handleTypes: MEMORY.D3D11_KMT });
+          d.memory.bind(image, d.memory.importWin32(0x4000_0042, { dedicated: image }, MEMORY.D3D11_KMT));
+          const source = d.memory.sharedBuffer({ handleTypes: 0 }).resource;
+          for (let frame = 0; frame < 3; frame++) {
+            const commands = d.commands((c) => [
+              c.acquire({ image }),
+              c.upload(source, image, { width: 8, height: 8 }),
+              c.release({ image }),
+            ]);
+            d.queue.submit({ commands: [commands] });
+          }
+        },
     },
     { driver: "test", emulate: false },
   );

@@ -25,9 +25,13 @@ export function emptyTally(): Tally {
 export async function compare(firstSeed: number, count: number, tally = emptyTally()): Promise<Tally> {
   const programs = Array.from({ length: count }, (_, i) => randomProgram(firstSeed + i));
   const groups = Array.from({ length: Math.ceil(count / GROUP) }, (_, i) => programs.slice(i * GROUP, (i + 1) * GROUP));
-  const outcomes = await runAll(groups.map((group) => (p) => play(p, group)), { driver: "test", emulate: true, lifetime: 120 });
+  const outcomes = await runAll(
+    groups.map((group) => (p) => play(p, group)),
+    { driver: "test", emulate: true, lifetime: 120 },
+  );
   for (const [i, { status, stderr, report, results }] of outcomes.entries()) {
-    if (status !== 0 || !report.complete || results.length > 0) tally.others.push(`${status} ${results} ${stderr.slice(-500)}`);
+    if (status !== 0 || !report.complete || results.length > 0)
+      tally.others.push(`${status} ${results} ${stderr.slice(-500)}`);
     const races = report.findings.filter(({ id }) => id.startsWith("RACE-"));
     for (const each of report.findings) if (!races.includes(each)) tally.others.push(`${each.id}: ${each.message}`);
     for (const program of groups[i]) {

@@ -44,7 +44,17 @@ class Builder {
     const previous = earlier.findLast((each) => each.lane === lane);
     const value = (previous?.value ?? 0) + 1;
     const signals = dice.chance(50);
-    const batch: Submit = { do: "submit", lane, value, signals, fence: false, waits: [], takes: [], gives: [], accesses };
+    const batch: Submit = {
+      do: "submit",
+      lane,
+      value,
+      signals,
+      fence: false,
+      waits: [],
+      takes: [],
+      gives: [],
+      accesses,
+    };
     const past = new Set(previous ? [previous, ...this.pasts.get(previous)] : []);
     for (const other of earlier.toReversed()) {
       if (past.has(other) || !conflict(batch, other)) continue;
@@ -66,7 +76,9 @@ class Builder {
       const later = submitsOf(steps).filter(({ lane, value }) => lane === first.lane && value >= first.value);
       const signaller = dice.chance(80) ? first : dice.pick(later);
       signaller.signals = true;
-      const lower = submitsOf(steps).findLast((each) => each.lane === first.lane && each.value < first.value && each.signals);
+      const lower = submitsOf(steps).findLast(
+        (each) => each.lane === first.lane && each.value < first.value && each.signals,
+      );
       const point = { lane: first.lane, value: slips ? (lower?.value ?? 0) : dice.pick([first, signaller]).value };
       if (means === "waitValue") steps.push({ do: "waitValue", device, point });
       else if (!slips || dice.chance(70)) second.waits.push(point);

@@ -1,5 +1,15 @@
 /** Writes many random programs as one script for three processes, which pass a turn around through pipes. */
-import { type Device, FD, MEMORY_FD, OPAQUE_FD, type Operand, type Program, SYNC_FD, TEMPORARY, TWO_QUEUES } from "../../../support/index.ts";
+import {
+  type Device,
+  FD,
+  MEMORY_FD,
+  OPAQUE_FD,
+  type Operand,
+  type Program,
+  SYNC_FD,
+  TEMPORARY,
+  TWO_QUEUES,
+} from "../../../support/index.ts";
 import { DEVICE_OF, PROCESS_OF, type RandomProgram, type Submit, submitsOf } from "./program.ts";
 
 const SLOT_BYTES = 256;
@@ -17,8 +27,8 @@ class Part {
     private readonly own: number,
     private readonly pipes: Pipe[],
   ) {
-    this.devices = PROCESS_OF.map((process) => process === own && p.device(FD, MEMORY_FD, TWO_QUEUES));
-    this.scratch = this.devices.map((d) => d && d.memory.sharedBuffer({ handleTypes: 0 }).resource);
+    this.devices = PROCESS_OF.map((process) => (process === own ? p.device(FD, MEMORY_FD, TWO_QUEUES) : undefined));
+    this.scratch = this.devices.map((d) => d?.memory.sharedBuffer({ handleTypes: 0 }).resource);
   }
 
   /** Has `body` run on that device, once all earlier steps have. */
@@ -49,17 +59,27 @@ class Part {
     const make = (device: number, key: unknown, create: (d: Device) => Operand) =>
       this.on(device, (d) => objects[device].set(key, create(d)));
     const share = (key: unknown, from: number, to: number, create: (d: Device) => Operand) =>
-      this.hand(from, (d) => d.semaphores.exportFd(objects[from].get(key)), to, (d, fd) => {
-        objects[to].set(key, create(d));
-        d.semaphores.importFd(objects[to].get(key), fd);
-      });
+      this.hand(
+        from,
+        (d) => d.semaphores.exportFd(objects[from].get(key)),
+        to,
+        (d, fd) => {
+          objects[to].set(key, create(d));
+          d.semaphores.importFd(objects[to].get(key), fd);
+        },
+      );
 
     for (let ring = 0; ring < rings; ring++) {
       const name = `program ${seed}`;
       const made = this.on(first, (d) => d.memory.sharedBuffer({ name }));
       objects[first].set(`ring ${ring}`, made?.resource);
       for (const to of others) {
-        const imported = this.hand(first, (d) => d.memory.exportFd(made.memory), to, (d, fd) => d.memory.importBuffer(fd, { name }));
+        const imported = this.hand(
+          first,
+          (d) => d.memory.exportFd(made.memory),
+          to,
+          (d, fd) => d.memory.importBuffer(fd, { name }),
+        );
         objects[to].set(`ring ${ring}`, imported?.resource);
       }
     }
@@ -77,7 +97,8 @@ class Part {
     }
 
     for (const step of steps) {
-      if (step.do === "submit") this.on(DEVICE_OF[step.lane], (d) => this.submit(d, step, objects[DEVICE_OF[step.lane]]));
+      if (step.do === "submit")
+        this.on(DEVICE_OF[step.lane], (d) => this.submit(d, step, objects[DEVICE_OF[step.lane]]));
       else if (step.do === "idle") this.on(DEVICE_OF[step.lane], (d) => queueOf(d, step.lane).waitIdle());
       else if (step.do === "waitValue")
         this.on(step.device, (d) => d.wait(objects[step.device].get(step.point.lane), step.point.value));
@@ -86,14 +107,19 @@ class Part {
         if (step.do === "waitFence") this.on(from, (d) => d.waitForFences([objects[from].get(step.batch)]));
         else {
           const { token } = step;
-          this.hand(from, (d) => d.semaphores.exportFd(objects[from].get(token), SYNC_FD), token.device, (d, fd) => {
-            if (token.by === "poll") {
-              p.until(1, () => p.poll(fd, 1000));
-              return p.close(fd);
-            }
-            objects[token.device].set(token, d.binary());
-            d.semaphores.importFd(objects[token.device].get(token), fd, SYNC_FD, TEMPORARY);
-          });
+          this.hand(
+            from,
+            (d) => d.semaphores.exportFd(objects[from].get(token), SYNC_FD),
+            token.device,
+            (d, fd) => {
+              if (token.by === "poll") {
+                p.until(1, () => p.poll(fd, 1000));
+                return p.close(fd);
+              }
+              objects[token.device].set(token, d.binary());
+              d.semaphores.importFd(objects[token.device].get(token), fd, SYNC_FD, TEMPORARY);
+            },
+          );
         }
       }
     }
@@ -103,15 +129,25 @@ class Part {
   private submit(d: Device, batch: Submit, objects: Map<unknown, Operand>): void {
     const commands = d.commands((c) => {
       for (const { ring, writes, first, last } of batch.accesses) {
-        const [buffer, offset, size] = [objects.get(`ring ${ring}`), first * SLOT_BYTES, (last - first + 1) * SLOT_BYTES];
+        const [buffer, offset, size] = [
+          objects.get(`ring ${ring}`),
+          first * SLOT_BYTES,
+          (last - first + 1) * SLOT_BYTES,
+        ];
         if (writes) c.fill(buffer, { offset, size });
         else c.copy(buffer, this.scratch[DEVICE_OF[batch.lane]], size, offset);
       }
     });
     queueOf(d, batch.lane).submit({
-      wait: [...batch.waits.map(({ lane, value }) => [objects.get(lane), value] as const), ...batch.takes.map((token) => objects.get(token))],
+      wait: [
+        ...batch.waits.map(({ lane, value }) => [objects.get(lane), value] as const),
+        ...batch.takes.map((token) => objects.get(token)),
+      ],
       commands: [commands],
-      signal: [...(batch.signals ? [[objects.get(batch.lane), batch.value] as const] : []), ...batch.gives.map((token) => objects.get(token))],
+      signal: [
+        ...(batch.signals ? [[objects.get(batch.lane), batch.value] as const] : []),
+        ...batch.gives.map((token) => objects.get(token)),
+      ],
       fence: objects.get(batch),
     });
   }

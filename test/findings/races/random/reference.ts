@@ -23,7 +23,8 @@ export function verdictOf({ steps, lanes }: RandomProgram): "valid" | "races" | 
     const canTake = (step: Step | undefined) => {
       if (step?.do === "waitValue") return isReached(step.point);
       if (step?.do === "waitFence" || (step?.do === "pass" && step.token.by === "poll")) return isDone(step.batch);
-      if (step?.do === "idle") return submitsOf(steps.slice(0, taken)).every((each) => each.lane !== step.lane || isDone(each));
+      if (step?.do === "idle")
+        return submitsOf(steps.slice(0, taken)).every((each) => each.lane !== step.lane || isDone(each));
       return step !== undefined;
     };
 
