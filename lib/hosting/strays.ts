@@ -16,6 +16,14 @@ const DRIVER = /\/(libvulkan_|libvk_|libVkICD|amdvlk|libnvidia-glvkspirv)[^/\n]*
 function obstacleOf(pid: number): string | undefined {
   if (is32Bit(`/proc/${pid}/exe`)) return "it is a 32-bit program.";
   const variables = `\0${readFileSync(`/proc/${pid}/environ`, "latin1")}`;
+  // Chromium and others write their title over it, and it then proves nothing.
+  if (
+    variables
+      .split("\0")
+      .slice(1, -1)
+      .some((entry) => !/^[^=\s]+=/.test(entry))
+  )
+    return undefined;
   if (!variables.includes("\0VK_INTERLOCK_CHANNEL=")) {
     return "it was started without VK_INTERLOCK_CHANNEL. Pass the whole environment on to it.";
   }

@@ -1,6 +1,7 @@
 /** The children of `run`, whatever they do to their environment. */
 import { spawnSync } from "node:child_process";
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
@@ -65,6 +66,16 @@ test("VK_IMPLICIT_LAYER_PATH hides no child, and the user's data folders stay", 
   expect(stdout).toMatch(/^\/usr\/local\/share:\/usr\/share:/);
 });
 
+test("a test with an ENVIRONMENT of its own is checked under ctest, and its finding names it", async () => {
+  const box = new Sandbox();
+  const [good, bad] = [box.program(clean), box.program(faulty)];
+  const add = (name: string, words: string[]) => `add_test(${name} "${words.join('" "')}")\n`;
+  const own = 'set_tests_properties(bad PROPERTIES ENVIRONMENT "VK_INSTANCE_LAYERS=;VK_LAYER_PATH=/nowhere")\n';
+  box.write("CTestTestfile.cmake", add("good", good) + add("bad", bad) + own);
+  const { status, stderr } = await box.cli(["run", "--", needProgram("ctest")]);
+  expect({ status, stderr }).toEqual({ status: 1, stderr: expect.stringContaining(bad[1]) });
+});
+
 describe("a Vulkan child that cannot be checked", () => {
   /** Longer than the checker's pause between two looks. The request for a report then makes it look. */
   const LOOK_MILLISECONDS = 300;
@@ -125,6 +136,14 @@ describe("a Vulkan child that cannot be checked", () => {
       const result = await withChild(box, `${start} ${line(program)}`, () => box.shown(program, "ready"));
       expect(result).toMatchObject({ exitCode: 0, complete: true });
     }
+  });
+
+  test("is not one that has only loaded a driver, and written its title over its environment", async () => {
+    const box = new Sandbox();
+    const driver = JSON.parse(readFileSync(`${box.env.VK_DRIVER_FILES}`, "utf8")).ICD.library_path;
+    const retitle = '$0 = "title " x 1000; $| = 1; print "ready"; <STDIN>';
+    const child = line(["env", `LD_PRELOAD=libvulkan.so.1:${driver}`, needProgram("perl"), "-e", retitle]);
+    expect(await withChild(box, child, (program) => once(program.stdout, "data"))).toMatchObject({ reasons: [] });
   });
 
   test("makes the check incomplete if it has 32 bits, and is named as the command", async () => {
