@@ -17,6 +17,7 @@ const essentials = {
   vulkan: [...toolchain, ...vulkan],
   test: [...toolchain, ...vulkan],
   prebuild: [staticRuntime],
+  archive: [...toolchain, staticRuntime],
 };
 
 /**
@@ -26,6 +27,7 @@ const essentials = {
 const groups = {
   build: [],
   vulkan: [],
+  archive: [],
   // Chromium brings SwiftShader, the mock driver, a current loader and the current Khronos layer.
   test: [
     ...build,

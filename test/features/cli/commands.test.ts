@@ -73,7 +73,7 @@ describe("doctor", () => {
     const box = new Sandbox();
     const env = { VK_INTERLOCK_JSON: "report.json", VK_INTERLOCK_MESSAGE_ID_FILTER: "VUID-vkQueueSubmit-fence-00063" };
     const { status, stdout } = await box.cli(["doctor"], { env });
-    expect(stdout).toMatch(/^ok +Device SwiftShader/m);
+    expect(stdout).toMatch(/^ok +Device (SwiftShader|vk-interlock test device)/m);
     expect(stdout).toMatch(/VK_KHR_timeline_semaphore +yes\n.*OPAQUE_WIN32 +with --emulate/s);
     expect(stdout).toMatch(/^ok +`run` catches a known fault.*\nok +The layer starts its own checker/m);
     expect(status).toBe(0);

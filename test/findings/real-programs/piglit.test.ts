@@ -17,11 +17,15 @@ const names = readdirSync(join(piglit, "bin"))
   .filter((name) => name.startsWith(PREFIX))
   .map((name) => name.slice(PREFIX.length));
 
-/**
- * What these programs really do wrong. piglit releases its images to VK_QUEUE_FAMILY_EXTERNAL, and Zink reads them with
- * no acquire, at first from VK_IMAGE_LAYOUT_UNDEFINED. Zink also leaks semaphores.
- */
-const OF_ZINK = /^warning (INTERLOCK-missing-acquire|INTERLOCK-discarded-contents|LEAK-semaphore)$/;
+/** What Zink really does wrong in these programs. */
+const OF_ZINK = [
+  // piglit releases its images to VK_QUEUE_FAMILY_EXTERNAL. Zink reads them with no acquire, at first from UNDEFINED.
+  "warning INTERLOCK-missing-acquire",
+  "warning INTERLOCK-discarded-contents",
+  // It binds imported memory to buffers that it created for no handle type. The Khronos layer says so too.
+  "error VUID-vkBindBufferMemory-memory-02985",
+  "warning LEAK-semaphore",
+];
 
 let display: Awaited<ReturnType<typeof startDisplay>>;
 beforeAll(async () => {
@@ -46,7 +50,7 @@ function runPiglit(name: string, options: RunOptions) {
 
 test.for(names.filter((name) => name !== "semaphores"))("%s gives no false alarm", async (name, { signal }) => {
   const { findings, complete, seen, stdout, stderr } = await runPiglit(name, { signal });
-  const alarms = findings.filter(({ severity, id }) => severity !== "info" && !OF_ZINK.test(`${severity} ${id}`));
+  const alarms = findings.filter(({ severity, id }) => severity !== "info" && !OF_ZINK.includes(`${severity} ${id}`));
   expect(alarms.map(({ id, message }) => `${id}: ${message}`)).toEqual([]);
   for (const { id, site } of findings.filter(({ severity }) => severity !== "info"))
     expect(JSON.stringify(site), id).toMatch(/zink|gallium/);
