@@ -25,7 +25,11 @@ const PAGE = `<!doctype html><canvas id="source"></canvas><canvas id="copy"></ca
 </script>`;
 
 const ALONE = ["--headless", "--no-sandbox", "--no-first-run", "--enable-logging=stderr"];
-const OFFLINE = ["--disable-background-networking", "--disable-component-update", "--host-resolver-rules=MAP * ~NOTFOUND"];
+const OFFLINE = [
+  "--disable-background-networking",
+  "--disable-component-update",
+  "--host-resolver-rules=MAP * ~NOTFOUND",
+];
 const ON_VULKAN = ["--enable-gpu", "--ignore-gpu-blocklist", "--enable-features=Vulkan", "--use-vulkan=swiftshader"];
 const WEBGL = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-gpu-watchdog"];
 

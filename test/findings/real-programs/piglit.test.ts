@@ -59,8 +59,9 @@ test.for(names.filter((name) => name !== "semaphores"))("%s gives no false alarm
   expect(seen?.matchedImports).toBe(seen?.imports);
 });
 
-test("semaphores submits a command buffer that is still pending", async ({ signal }) => {
-  // The fault can send lavapipe into an endless loop, so the program ends as soon as it has been found.
+// The program records the command buffer again while lavapipe runs it, and so may crash before it gets to the submit.
+test("semaphores submits a command buffer that is still pending", { retry: 2 }, async ({ signal }) => {
+  // That can also send lavapipe into an endless loop, so the program ends as soon as the fault has been found.
   const found = new AbortController();
   const { findings } = await runPiglit("semaphores", {
     signal: AbortSignal.any([signal, found.signal]),
