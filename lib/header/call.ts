@@ -34,7 +34,8 @@ export class HeaderCall extends Call {
     return goals && { call: this, goals, any: false };
   }
 
+  /** There is nothing to show. */
   override get resultName(): string {
-    return "returned";
+    return "";
   }
 }

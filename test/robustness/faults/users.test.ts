@@ -3,7 +3,8 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { chmodSync, cpSync, existsSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
-import { built, needRoot } from "../../support/index.ts";
+import { libraryPath, packageRoot } from "../../../lib/install/paths.ts";
+import { built, needProgram, needRoot } from "../../support/index.ts";
 import { copyBareChain, runBare } from "./bare-chain.ts";
 import { causesTold, REWIND, rewind } from "./programs.ts";
 import { launching, test } from "./stage.ts";
@@ -53,4 +54,17 @@ test("a set-uid program starts nothing that its environment names", ({ stage }) 
     expect(causesTold(outcome)).toEqual([expect.stringContaining("a set-uid program neither starts nor joins")]);
     expect(existsSync(mark)).toBe(false);
   }
+});
+
+test("vk_interlock.h does not load the library that a set-uid program's caller names", ({ stage }) => {
+  const [program, library] = [join(stage.folder, "program"), join(stage.folder, "library.so")];
+  const source = join(packageRoot, "test", "features", "header", "apps", "every_call.c");
+  execFileSync(needProgram("cc"), [`-I${join(packageRoot, "include")}`, source, "-o", program]);
+  cpSync(libraryPath("validation"), library);
+  chmodSync(stage.folder, 0o755);
+  const said = () => spawnSync(program, { env: { VK_INTERLOCK_LIBRARY: library }, encoding: "utf8" }).stdout;
+  expect(said()).toBe("checked\n");
+  const [asRoot, ...args] = [...AS_ROOT, "sh", "-c", `chown ${unusedUid()} "$0" && chmod 4750 "$0"`, program];
+  execFileSync(asRoot, args);
+  expect(said()).toBe("unchecked\n");
 });
