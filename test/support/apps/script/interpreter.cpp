@@ -210,7 +210,7 @@ Operation FindOperation(const std::string& name) {
       {"closeNtHandle", Unary<os::CloseNtHandle>},
       {"inheritNtHandle", Unary<os::InheritNtHandle>},
       {"poll", [](const Step& step) { return os::Poll(step[0], step[1]); }},
-      {"openEvent", [](const Step&) { return os::OpenEvent(); }},
+      {"openEvent", [](const Step&) { return os::NewEvent(); }},
       {"openFile", [](const Step&) { return os::OpenFile(); }},
       {"guard", CopyBeforeGuardPage},
   };

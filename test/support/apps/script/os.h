@@ -58,7 +58,7 @@ uint64_t Poll(Handle handle, uint64_t milliseconds);
 // An open file, which is never a synchronization object.
 Handle OpenFile();
 // An eventfd, or an event.
-Handle OpenEvent();
+Handle NewEvent();
 
 // Returns `size` writable bytes, at most a page, that end where an unreadable page begins.
 void* AllocateBeforeGuardPage(size_t size);

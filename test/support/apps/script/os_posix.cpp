@@ -162,7 +162,7 @@ uint64_t Poll(Handle handle, uint64_t milliseconds) {
   return entry.revents;
 }
 
-Handle OpenEvent() { return Check(eventfd(0, 0), "eventfd"); }
+Handle NewEvent() { return Check(eventfd(0, 0), "eventfd"); }
 
 Handle OpenFile() { return Check(open("/proc/self/exe", O_RDONLY), "open"); }
 

@@ -189,7 +189,7 @@ uint64_t Poll(Handle handle, uint64_t milliseconds) {
   return WaitForSingleObject(reinterpret_cast<HANDLE>(handle), static_cast<DWORD>(milliseconds)) == WAIT_OBJECT_0;
 }
 
-Handle OpenEvent() { return FromNative(CreateEventW(nullptr, FALSE, FALSE, nullptr)); }
+Handle NewEvent() { return FromNative(CreateEventW(nullptr, FALSE, FALSE, nullptr)); }
 
 Handle OpenFile() {
   HANDLE file = CreateFileW(ExecutablePath().c_str(), GENERIC_READ, FILE_SHARE_READ, nullptr, OPEN_EXISTING,
