@@ -1,14 +1,20 @@
-/** `npm run bench [-- --runs N] [--only PATTERN]`: no layer, the Khronos layer and our two modes, side by side. */
+/**
+ * `npm run bench [-- [--runs N] [PATTERN]]`: no layer, the Khronos layer and our modes, side by side. The pattern is a
+ * regular expression, and chooses rows by their driver and name.
+ */
 import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { type Contender, contenders, type Setting } from "./bench/contender.ts";
+import { HANDOVER_COLUMNS, handovers, passFrames } from "./bench/handover.ts";
 import { type Measure, measures } from "./bench/measures.ts";
 
-const { values } = parseArgs({
-  options: { runs: { type: "string", default: "5" }, only: { type: "string", default: "" } },
+const { values, positionals } = parseArgs({
+  options: { runs: { type: "string", default: "3" }, only: { type: "string", default: "" } },
+  allowPositionals: true,
 });
+const pattern = new RegExp(positionals[0] ?? values.only, "i");
 
 function median(figures: number[]): number | undefined {
   return figures.toSorted((a, b) => a - b)[figures.length >> 1];
@@ -42,19 +48,46 @@ async function row(measure: Measure, folder: string, driver: Setting["driver"]):
   return `| ${[measure.name, measure.unit, ...cells].join(" | ")} |`;
 }
 
+/** A row that cannot be measured says so, and the others go on. */
+async function table<Row extends { name: string }>(
+  columns: readonly string[],
+  rows: readonly Row[],
+  measure: (row: Row) => Promise<string>,
+): Promise<number> {
+  const wanted = rows.filter(({ name }) => pattern.test(`${columns[0]} ${name}`));
+  if (wanted.length > 0) console.log(`\n| ${columns.join(" | ")} |\n|${" --- |".repeat(columns.length)}`);
+  for (const each of wanted) {
+    try {
+      console.log(await measure(each));
+    } catch (error) {
+      console.log(`| ${each.name} | failed |`);
+      console.error(String(error));
+      process.exitCode = 1;
+    }
+  }
+  return wanted.length;
+}
+
 const folder = mkdtempSync(join(tmpdir(), "vk-interlock-bench-"));
 try {
   console.log(
     `${cpus().length} cores of ${cpus()[0]?.model}, Node.js ${process.versions.node}, medians of ${values.runs} runs.`,
   );
   console.log("The layers' columns are what each adds to no layer, with the ratio to the Khronos layer in brackets.");
-  for (const driver of ["mock", "swiftshader"] as const) {
-    console.log(`\n| ${driver} | unit | no layer | Khronos | stream | block |\n| --- | --- | --- | --- | --- | --- |`);
-    for (const measure of measures) {
-      const wanted = new RegExp(values.only, "i").test(`${driver} ${measure.name}`);
-      if (wanted && (driver === "mock" || measure.onRealDriver)) console.log(await row(measure, folder, driver));
-    }
+  let count = 0;
+  for (const driver of ["mock", "swiftshader", "lavapipe"] as const) {
+    const columns = [driver, "unit", "no layer", "Khronos", ...contenders.slice(2)];
+    const rows = measures.filter(({ drivers = ["mock"] }) => drivers.includes(driver));
+    count += await table(columns, rows, (measure) => row(measure, folder, driver));
   }
+  count += await table(HANDOVER_COLUMNS, handovers, async ({ name, args }) => {
+    const figures = await passFrames(folder, args);
+    return `| ${[name, ...figures.map(format)].join(" | ")} |`;
+  });
+  if (count === 0) {
+    console.error(`No row matches ${pattern}.`);
+    process.exitCode = 2;
+  } else console.log(`\nThat took ${Math.round(process.uptime())} s.`);
 } finally {
   rmSync(folder, { recursive: true, force: true });
 }

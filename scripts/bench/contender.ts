@@ -13,17 +13,21 @@ export type Contender = (typeof contenders)[number];
 
 export interface Setting {
   folder: string;
-  driver: "mock" | "swiftshader";
+  driver: "mock" | "swiftshader" | "lavapipe";
   contender: Contender;
 }
 
 export interface Workload {
-  /** The arguments of vk-bench. */
+  /** The default is vk-bench. */
+  program?: string;
   args: string;
+  variables?: NodeJS.ProcessEnv;
+  /** The id of a fault that it ends with on purpose, and that we have to find. */
+  fault?: string;
   /** The layer starts its own checker, where otherwise `vk-interlock run` is it. */
   ownChecker?: boolean;
   oneCore?: boolean;
-  /** Called while a workload with `hold=1` waits. */
+  /** Called each time that a workload holds. */
   whileHolding?(application: number, checker: number): Promise<void>;
 }
 
@@ -33,6 +37,10 @@ export interface Timing {
   elapsed: number;
   /** From the start of the measured calls until the application has exited, for which it awaits the checker. */
   untilChecked: number;
+  /** The parts of the work, if the workload timed them one by one. */
+  laps: number[];
+  /** From the application's start to its exit. */
+  whole: number;
 }
 
 const TIMEOUT_MILLISECONDS = 120_000;
@@ -50,11 +58,11 @@ function environmentOf({ folder, driver, contender }: Setting): NodeJS.ProcessEn
 
 export async function runWorkload(setting: Setting, workload: Workload): Promise<Timing> {
   const { contender } = setting;
-  let env = environmentOf(setting);
-  const command = [join(packageRoot, "build", "bin", "vk-bench"), ...workload.args.split(" ")];
+  let env = { ...environmentOf(setting), ...workload.variables };
+  const command = [workload.program ?? join(packageRoot, "build", "bin", "vk-bench"), ...workload.args.split(" ")];
   const isOurs = contender === "stream" || contender === "block";
   // The shell marks the application's end, which `run` itself outlives.
-  command.unshift("sh", "-c", '"$@" && echo exited 0', "sh");
+  command.unshift("sh", "-c", 'echo began 0 && "$@" && echo exited 0', "sh");
   if (isOurs && workload.ownChecker) env = { ...env, ...layerVariables({}, env), VK_INTERLOCK_MODE: contender };
   else if (isOurs)
     command.unshift(process.execPath, join(packageRoot, "dist", "cli", "main.js"), "run", "--mode", contender, "--");
@@ -66,22 +74,29 @@ export async function runWorkload(setting: Setting, workload: Workload): Promise
   child.stderr.on("data", (bytes) => {
     said += bytes;
   });
-  const values: Record<string, number[]> = { elapsed: [], start: [], exited: [] };
+  const values: Record<string, number[]> = { elapsed: [], start: [], lap: [], began: [], exited: [] };
   for await (const line of createInterface(child.stdout)) {
     const [name = "", value] = line.split(" ");
     if (name === "holding") {
       await workload.whileHolding?.(Number(value), child.pid ?? 0);
-      child.stdin.end();
-    } else if (name in values) values[name]?.push(Number(name === "exited" ? process.hrtime.bigint() : value) / 1000);
+      child.stdin.write("\n");
+    } else if (name in values) values[name]?.push(Number(name === "began" || name === "exited" ? process.hrtime.bigint() : value) / 1000);
     else said += `${line}\n`;
   }
   const [status] = await closed;
-  const { elapsed = [], start = [], exited = [] } = values;
+  const { elapsed = [], start = [], lap = [], began = [], exited = [] } = values;
   // A layer that reports, or gives up, is not doing the work that is to be measured.
-  if (status !== 0 || /Validation|unchecked/.test(said))
+  const faults = said.match(/Validation (?:Error|Warning)[^\]\n]*|unchecked/g) ?? [];
+  const asExpected =
+    isOurs && workload.fault !== undefined
+      ? exited.length === 1 && faults.length === 1 && faults[0].includes(workload.fault)
+      : status === 0 && faults.length === 0;
+  if (!asExpected)
     throw new Error(`${contender}: ${workload.args} failed:\n${said.slice(0, 2000)}`);
   return {
     elapsed: elapsed.reduce((sum, each) => sum + each, 0) / elapsed.length,
     untilChecked: (exited[0] ?? 0) - Math.min(...start),
+    laps: lap,
+    whole: (exited[0] ?? 0) - (began[0] ?? 0),
   };
 }

@@ -21,7 +21,7 @@ void Check(VkResult result) {
   std::exit(2);
 }
 
-Gpu::Gpu() {
+Gpu::Gpu(const std::vector<const char*>& extensions, uint32_t queues) {
   VkApplicationInfo application{VK_STRUCTURE_TYPE_APPLICATION_INFO};
   application.apiVersion = VK_API_VERSION_1_2;
   const VkInstanceCreateInfo instance_info{VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO, nullptr, 0, &application};
@@ -31,14 +31,16 @@ Gpu::Gpu() {
   VK(vkEnumeratePhysicalDevices)(instance, &count, &physical_device);
   VK(vkGetPhysicalDeviceQueueFamilyProperties)(physical_device, &count, nullptr);
 
-  const float priority = 1;
-  const VkDeviceQueueCreateInfo queue_info{VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, 0, 1, &priority};
+  const std::vector<float> priorities(queues, 1);
+  const VkDeviceQueueCreateInfo queue_info{VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, 0, queues, priorities.data()};
   const VkPhysicalDeviceTimelineSemaphoreFeatures features{
       VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_FEATURES, nullptr, VK_TRUE};
-  const VkDeviceCreateInfo device_info{VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO, &features, 0, 1, &queue_info};
+  VkDeviceCreateInfo device_info{VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO, &features, 0, 1, &queue_info};
+  device_info.enabledExtensionCount = static_cast<uint32_t>(extensions.size());
+  device_info.ppEnabledExtensionNames = extensions.data();
   Check(VK(vkCreateDevice)(physical_device, &device_info, nullptr, &device));
   VK(vkGetDeviceQueue)(device, 0, 0, &queue);
-  const VkCommandPoolCreateInfo pool_info{VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO};
+  const VkCommandPoolCreateInfo pool_info{VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO, nullptr, VK_COMMAND_POOL_CREATE_RESET_COMMAND_BUFFER_BIT};
   Check(VK(vkCreateCommandPool)(device, &pool_info, nullptr, &pool));
   commands = BeginCommandBuffer();
   Check(VK(vkEndCommandBuffer)(commands));
@@ -52,8 +54,8 @@ Gpu::~Gpu() {
   VK(vkDestroyInstance)(instance, nullptr);
 }
 
-VkSemaphore Gpu::NewTimeline() {
-  const VkSemaphoreTypeCreateInfo type{VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr,
+VkSemaphore Gpu::NewTimeline(const void* chain) {
+  const VkSemaphoreTypeCreateInfo type{VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, chain,
                                        VK_SEMAPHORE_TYPE_TIMELINE};
   const VkSemaphoreCreateInfo info{VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &type};
   Check(VK(vkCreateSemaphore)(device, &info, nullptr, &timelines.emplace_back()));

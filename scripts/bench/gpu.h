@@ -16,14 +16,14 @@ void Check(VkResult result);
     return command;                                                                   \
   }())
 
-// An instance and a device, with one queue and one recorded command buffer.
+// An instance and a device, with its first queue and one recorded command buffer.
 struct Gpu {
-  Gpu();
+  explicit Gpu(const std::vector<const char*>& extensions = {}, uint32_t queues = 1);
   ~Gpu();
   Gpu(const Gpu&) = delete;
   Gpu& operator=(const Gpu&) = delete;
 
-  VkSemaphore NewTimeline();
+  VkSemaphore NewTimeline(const void* chain = nullptr);
   VkCommandBuffer BeginCommandBuffer() const;
   // Submits the command buffer, after a wait for `wait` to reach `value`. It then signals `signal` with `value + 1`.
   void Submit(VkSemaphore wait, VkSemaphore signal, uint64_t value, VkFence fence = VK_NULL_HANDLE) const;

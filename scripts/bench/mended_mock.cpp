@@ -1,6 +1,9 @@
-// The mock driver that VK_BENCH_MOCK names, with one answer mended. It reports a maxTimelineSemaphoreValueDifference
-// of 0, for which the Khronos layer would find an error in every submit, and ours would leave out the rules on it.
+// The mock driver that VK_BENCH_MOCK names, with some answers mended. It reports a maxTimelineSemaphoreValueDifference
+// and a maxMemoryAllocationSize of 0, for which the Khronos layer would find an error in every submit and allocation.
+// And it exports no real descriptors, by which two processes could be seen to share something.
 #include <dlfcn.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include <cstdlib>
 #include <cstring>
@@ -29,8 +32,39 @@ void GetProperties(VkPhysicalDevice device, VkPhysicalDeviceProperties2* propert
           kLeastAllowed;
     } else if (entry->sType == VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_PROPERTIES) {
       reinterpret_cast<VkPhysicalDeviceVulkan12Properties*>(entry)->maxTimelineSemaphoreValueDifference = kLeastAllowed;
+    } else if (entry->sType == VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_PROPERTIES) {
+      reinterpret_cast<VkPhysicalDeviceVulkan11Properties*>(entry)->maxMemoryAllocationSize = kLeastAllowed;
     }
   }
+}
+
+VkResult ExportDescriptor(VkDevice /*device*/, const void* /*info*/, int* descriptor) {
+  *descriptor = memfd_create("vk-bench", MFD_CLOEXEC);
+  return *descriptor >= 0 ? VK_SUCCESS : VK_ERROR_TOO_MANY_OBJECTS;
+}
+
+VkResult ImportSemaphore(VkDevice /*device*/, const VkImportSemaphoreFdInfoKHR* info) {
+  close(info->fd);
+  return VK_SUCCESS;
+}
+
+VkResult Allocate(VkDevice device, const VkMemoryAllocateInfo* info, const void* allocator, VkDeviceMemory* memory) {
+  for (const auto* entry = static_cast<const VkBaseInStructure*>(info->pNext); entry != nullptr; entry = entry->pNext) {
+    if (entry->sType == VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR) {
+      close(reinterpret_cast<const VkImportMemoryFdInfoKHR*>(entry)->fd);
+    }
+  }
+  return reinterpret_cast<decltype(&Allocate)>(MockCommand(nullptr, "vkAllocateMemory"))(device, info, allocator, memory);
+}
+
+PFN_vkVoidFunction Command(VkInstance instance, const char* name) {
+  const auto is = [name](const char* start) { return std::strstr(name, start) == name; };
+  if (is("vkGetDeviceProcAddr")) return reinterpret_cast<PFN_vkVoidFunction>(Command);
+  if (is("vkGetPhysicalDeviceProperties2")) return reinterpret_cast<PFN_vkVoidFunction>(GetProperties);
+  if (is("vkGetMemoryFdKHR") || is("vkGetSemaphoreFdKHR")) return reinterpret_cast<PFN_vkVoidFunction>(ExportDescriptor);
+  if (is("vkImportSemaphoreFdKHR")) return reinterpret_cast<PFN_vkVoidFunction>(ImportSemaphore);
+  if (is("vkAllocateMemory")) return reinterpret_cast<PFN_vkVoidFunction>(Allocate);
+  return MockCommand(instance, name);
 }
 
 }  // namespace
@@ -40,8 +74,7 @@ INTERLOCK_EXPORT VkResult vk_icdNegotiateLoaderICDInterfaceVersion(uint32_t* ver
 }
 
 INTERLOCK_EXPORT PFN_vkVoidFunction vk_icdGetInstanceProcAddr(VkInstance instance, const char* name) {
-  const bool mended = std::strstr(name, "vkGetPhysicalDeviceProperties2") == name;
-  return mended ? reinterpret_cast<PFN_vkVoidFunction>(GetProperties) : MockCommand(instance, name);
+  return Command(instance, name);
 }
 
 INTERLOCK_EXPORT PFN_vkVoidFunction vk_icdGetPhysicalDeviceProcAddr(VkInstance instance, const char* name) {

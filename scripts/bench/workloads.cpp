@@ -10,30 +10,10 @@
 #include <thread>
 
 #include "gpu.h"
+#include "workload.h"
 
 namespace bench {
 namespace {
-
-using Clock = std::chrono::steady_clock;
-
-struct Options {
-  std::map<std::string, uint64_t> values;
-  uint64_t Get(const char* name, uint64_t fallback) const {
-    return values.count(name) != 0 ? values.at(name) : fallback;
-  }
-};
-
-void Print(const char* name, Clock::duration duration) {
-  std::printf("%s %lld\n", name, static_cast<long long>(std::chrono::nanoseconds(duration).count()));
-  std::fflush(stdout);
-}
-
-// Lets the benchmark look at the processes while they are alive.
-void Hold() {
-  std::printf("holding %d\n", getpid());
-  std::fflush(stdout);
-  std::getchar();
-}
 
 // Each submit has one command buffer, a timeline wait and a timeline signal.
 void Submits(const Options& options) {
@@ -113,7 +93,7 @@ void Frames(const Options& options) {
       }
       if (frame >= warm_up) spent += Clock::now() - start;
     }
-    std::this_thread::sleep_until(next += std::chrono::nanoseconds(1'000'000'000 / 240));
+    std::this_thread::sleep_until(next += kFrame);
   }
   Print("elapsed", spent);
   Check(VK(vkDeviceWaitIdle)(gpu.device));
@@ -132,9 +112,9 @@ void InThreads(void (*workload)(const Options&), const Options& options) {
 
 int main(int argc, char** argv) {
   const std::map<std::string, void (*)(const bench::Options&)> workloads = {
-      {"submits", bench::Submits}, {"record", bench::Record}, {"start-up", bench::StartUp}, {"frames", bench::Frames}};
+      {"submits", bench::Submits}, {"record", bench::Record}, {"start-up", bench::StartUp}, {"frames", bench::Frames}, {"command-frames", bench::CommandFrames}, {"handover", bench::Handover}};
   if (argc < 2 || workloads.count(argv[1]) == 0) {
-    std::fputs("usage: vk-bench submits|record|start-up|frames [name=number...]\n", stderr);
+    std::fputs("usage: vk-bench submits|record|start-up|frames|command-frames|handover [name=number...]\n", stderr);
     return 2;
   }
   bench::Options options;
