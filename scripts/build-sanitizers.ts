@@ -1,6 +1,6 @@
 /**
- * Builds what `npm run test:sanitizers` runs: the channel under ThreadSanitizer, and a copy of the package whose layers
- * and addon are built with AddressSanitizer and UBSan. The ordinary build must be there, and is left as it is.
+ * Builds what `npm run test:sanitizers` runs: the channel and the layer under ThreadSanitizer, and a copy of the package
+ * whose layers and addon are built with AddressSanitizer and UBSan. The ordinary build must be there, and is left as it is.
  */
 import { cpSync, mkdirSync, rmSync, symlinkSync } from "node:fs";
 import { join, relative } from "node:path";
@@ -12,7 +12,12 @@ const [address, copy, logs] = [join(folder, "address"), join(folder, "package"),
 
 const product = ["VkLayer_interlock_validation", "VkLayer_interlock_emulation", "addon"];
 buildWithSanitizers(address, "address,undefined", [...product, "canary"]);
-buildWithSanitizers(join(folder, "thread"), "thread", ["channel-stress", "canary"]);
+buildWithSanitizers(join(folder, "thread"), "thread", [
+  "channel-stress",
+  "canary",
+  "vk-recording-stress",
+  "VkLayer_interlock_validation",
+]);
 
 for (const stale of [copy, logs]) rmSync(stale, { recursive: true, force: true });
 mkdirSync(logs);

@@ -80,7 +80,8 @@ export async function runWorkload(setting: Setting, workload: Workload): Promise
     if (name === "holding") {
       await workload.whileHolding?.(Number(value), child.pid ?? 0);
       child.stdin.write("\n");
-    } else if (name in values) values[name]?.push(Number(name === "began" || name === "exited" ? process.hrtime.bigint() : value) / 1000);
+    } else if (name in values)
+      values[name]?.push(Number(name === "began" || name === "exited" ? process.hrtime.bigint() : value) / 1000);
     else said += `${line}\n`;
   }
   const [status] = await closed;
@@ -91,8 +92,7 @@ export async function runWorkload(setting: Setting, workload: Workload): Promise
     isOurs && workload.fault !== undefined
       ? exited.length === 1 && faults.length === 1 && faults[0].includes(workload.fault)
       : status === 0 && faults.length === 0;
-  if (!asExpected)
-    throw new Error(`${contender}: ${workload.args} failed:\n${said.slice(0, 2000)}`);
+  if (!asExpected) throw new Error(`${contender}: ${workload.args} failed:\n${said.slice(0, 2000)}`);
   return {
     elapsed: elapsed.reduce((sum, each) => sum + each, 0) / elapsed.length,
     untilChecked: (exited[0] ?? 0) - Math.min(...start),

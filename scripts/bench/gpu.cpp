@@ -32,7 +32,8 @@ Gpu::Gpu(const std::vector<const char*>& extensions, uint32_t queues) {
   VK(vkGetPhysicalDeviceQueueFamilyProperties)(physical_device, &count, nullptr);
 
   const std::vector<float> priorities(queues, 1);
-  const VkDeviceQueueCreateInfo queue_info{VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, 0, queues, priorities.data()};
+  const VkDeviceQueueCreateInfo queue_info{
+      VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, 0, queues, priorities.data()};
   const VkPhysicalDeviceTimelineSemaphoreFeatures features{
       VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_FEATURES, nullptr, VK_TRUE};
   VkDeviceCreateInfo device_info{VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO, &features, 0, 1, &queue_info};
@@ -40,7 +41,8 @@ Gpu::Gpu(const std::vector<const char*>& extensions, uint32_t queues) {
   device_info.ppEnabledExtensionNames = extensions.data();
   Check(VK(vkCreateDevice)(physical_device, &device_info, nullptr, &device));
   VK(vkGetDeviceQueue)(device, 0, 0, &queue);
-  const VkCommandPoolCreateInfo pool_info{VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO, nullptr, VK_COMMAND_POOL_CREATE_RESET_COMMAND_BUFFER_BIT};
+  const VkCommandPoolCreateInfo pool_info{VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO, nullptr,
+                                          VK_COMMAND_POOL_CREATE_RESET_COMMAND_BUFFER_BIT};
   Check(VK(vkCreateCommandPool)(device, &pool_info, nullptr, &pool));
   commands = BeginCommandBuffer();
   Check(VK(vkEndCommandBuffer)(commands));
@@ -55,8 +57,7 @@ Gpu::~Gpu() {
 }
 
 VkSemaphore Gpu::NewTimeline(const void* chain) {
-  const VkSemaphoreTypeCreateInfo type{VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, chain,
-                                       VK_SEMAPHORE_TYPE_TIMELINE};
+  const VkSemaphoreTypeCreateInfo type{VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, chain, VK_SEMAPHORE_TYPE_TIMELINE};
   const VkSemaphoreCreateInfo info{VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &type};
   Check(VK(vkCreateSemaphore)(device, &info, nullptr, &timelines.emplace_back()));
   return timelines.back();

@@ -24,7 +24,13 @@ function timed(name: string, unit: string, workload: Workload, figure: (timing: 
   return { name, unit, take: async (setting) => figure(await runWorkload(setting, workload)) };
 }
 
-function perSubmit(name: string, clock: keyof Timing, count: number, args = "", oneCore = false): Measure {
+function perSubmit(
+  name: string,
+  clock: "elapsed" | "untilChecked",
+  count: number,
+  args = "",
+  oneCore = false,
+): Measure {
   const parties = Number(/(?:threads|processes)=(\d+)/.exec(args)?.[1] ?? 1);
   const workload = { args: `submits count=${count / parties} ${args}`.trim(), oneCore };
   return timed(name, "µs a submit", workload, (timing) => timing[clock] / count);
@@ -114,7 +120,12 @@ export const measures: readonly Measure[] = [
   ...[
     perSubmit("Burst of 5,000 submits, the application's thread", "elapsed", 5000),
     perSubmit("300,000 submits, until all are checked", "untilChecked", 300_000),
-    timed("A recorded command, on a device that shares no memory", "µs", { args: "record count=200000" }, ({ elapsed }) => elapsed / 200_000),
+    timed(
+      "A recorded command, on a device that shares no memory",
+      "µs",
+      { args: "record count=200000" },
+      ({ elapsed }) => elapsed / 200_000,
+    ),
     timed("Start-up, to the first finished submit", "ms", startUp, ({ elapsed }) => elapsed / 1000),
     frames("240 Hz, 10 calls together", 0),
   ].map((measure) => ({ ...measure, drivers: ["mock", "swiftshader"] as const })),

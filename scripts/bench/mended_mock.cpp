@@ -54,14 +54,16 @@ VkResult Allocate(VkDevice device, const VkMemoryAllocateInfo* info, const void*
       close(reinterpret_cast<const VkImportMemoryFdInfoKHR*>(entry)->fd);
     }
   }
-  return reinterpret_cast<decltype(&Allocate)>(MockCommand(nullptr, "vkAllocateMemory"))(device, info, allocator, memory);
+  return reinterpret_cast<decltype(&Allocate)>(MockCommand(nullptr, "vkAllocateMemory"))(device, info, allocator,
+                                                                                         memory);
 }
 
 PFN_vkVoidFunction Command(VkInstance instance, const char* name) {
   const auto is = [name](const char* start) { return std::strstr(name, start) == name; };
   if (is("vkGetDeviceProcAddr")) return reinterpret_cast<PFN_vkVoidFunction>(Command);
   if (is("vkGetPhysicalDeviceProperties2")) return reinterpret_cast<PFN_vkVoidFunction>(GetProperties);
-  if (is("vkGetMemoryFdKHR") || is("vkGetSemaphoreFdKHR")) return reinterpret_cast<PFN_vkVoidFunction>(ExportDescriptor);
+  if (is("vkGetMemoryFdKHR") || is("vkGetSemaphoreFdKHR"))
+    return reinterpret_cast<PFN_vkVoidFunction>(ExportDescriptor);
   if (is("vkImportSemaphoreFdKHR")) return reinterpret_cast<PFN_vkVoidFunction>(ImportSemaphore);
   if (is("vkAllocateMemory")) return reinterpret_cast<PFN_vkVoidFunction>(Allocate);
   return MockCommand(instance, name);

@@ -124,7 +124,8 @@ class SharingGpu : public Gpu {
     Check(VK(vkCreateBuffer)(device, &info, nullptr, &buffers_.emplace_back()));
     VkMemoryRequirements needs{};
     VK(vkGetBufferMemoryRequirements)(device, buffers_.back(), &needs);
-    const VkMemoryDedicatedAllocateInfo dedicated{VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO, sharing, nullptr, buffers_.back()};
+    const VkMemoryDedicatedAllocateInfo dedicated{VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO, sharing, nullptr,
+                                                  buffers_.back()};
     const VkMemoryAllocateInfo allocation{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, &dedicated, needs.size, 0};
     Check(VK(vkAllocateMemory)(device, &allocation, nullptr, &memories_.emplace_back()));
     Check(VK(vkBindBufferMemory)(device, buffers_.back(), memories_.back(), 0));

@@ -111,8 +111,12 @@ void InThreads(void (*workload)(const Options&), const Options& options) {
 }  // namespace bench
 
 int main(int argc, char** argv) {
-  const std::map<std::string, void (*)(const bench::Options&)> workloads = {
-      {"submits", bench::Submits}, {"record", bench::Record}, {"start-up", bench::StartUp}, {"frames", bench::Frames}, {"command-frames", bench::CommandFrames}, {"handover", bench::Handover}};
+  const std::map<std::string, void (*)(const bench::Options&)> workloads = {{"submits", bench::Submits},
+                                                                            {"record", bench::Record},
+                                                                            {"start-up", bench::StartUp},
+                                                                            {"frames", bench::Frames},
+                                                                            {"command-frames", bench::CommandFrames},
+                                                                            {"handover", bench::Handover}};
   if (argc < 2 || workloads.count(argv[1]) == 0) {
     std::fputs("usage: vk-bench submits|record|start-up|frames|command-frames|handover [name=number...]\n", stderr);
     return 2;

@@ -1,6 +1,6 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { describe, expect } from "vitest";
 import { addonPath, libraryPath } from "../../../lib/install/paths.ts";
 import { repeated } from "../faults/saboteur.ts";
@@ -22,10 +22,13 @@ function reportsIn({ folder }: Stage): string {
 }
 
 /** Older ThreadSanitizers cannot start where addresses are as random as newer kernels make them. */
-function runWithThreadSanitizer(name: string, ...args: string[]) {
+function withThreadSanitizer(name: string, ...args: string[]): string[] {
   const command = [program("thread", name), ...args];
-  const fixed = spawnSync("setarch", ["-R", "true"]).status === 0 ? ["setarch", "-R", ...command] : command;
-  return spawnSync(fixed[0], fixed.slice(1), { env: { PATH: process.env.PATH }, encoding: "utf8", timeout: 170_000 });
+  return spawnSync("setarch", ["-R", "true"]).status === 0 ? ["setarch", "-R", ...command] : command;
+}
+
+function runPlainly([command, ...args]: string[]) {
+  return spawnSync(command, args, { env: { PATH: process.env.PATH }, encoding: "utf8", timeout: 170_000 });
 }
 
 describe("AddressSanitizer and UBSan", () => {
@@ -60,14 +63,25 @@ describe("AddressSanitizer and UBSan", () => {
 
 describe("ThreadSanitizer", () => {
   test("catches the canary's race", () => {
-    expect(runWithThreadSanitizer("canary", "thread").stderr).toContain("ThreadSanitizer: data race");
+    expect(runPlainly(withThreadSanitizer("canary", "thread")).stderr).toContain("ThreadSanitizer: data race");
   });
 
   test("finds no race in the channel, whose frames and verdicts all arrive, in order", () => {
-    expect(runWithThreadSanitizer("channel-stress")).toMatchObject({
+    expect(runPlainly(withThreadSanitizer("channel-stress"))).toMatchObject({
       status: 0,
       stderr: "",
       stdout: "39 threads, 1200 turns, 1560 verdicts, 10 frames larger than the ring\n",
     });
+  });
+
+  test("finds no race in the layer while eight threads record, and create and destroy what they record", () => {
+    const folder = process.env.TEST_SANITIZER_FOLDER ?? "";
+    const layer = join(folder, "thread", "prebuilds", basename(libraryPath("validation")));
+    expect(execFileSync("nm", ["-Du", layer], { encoding: "utf8" })).toContain("__tsan_read8");
+    // The checker is the ordinary one, beside the sanitizers' folder.
+    const checker = [process.env.TEST_REAL_NODE ?? "", join(folder, "..", "dist", "cli", "main.js"), "run", "--"];
+    const { status, stdout, stderr } = runPlainly([...checker, ...withThreadSanitizer("vk-recording-stress", layer)]);
+    expect(status, stderr).toBe(0);
+    expect(stdout).toMatch(/^80000 commands, [1-8] locks/);
   });
 });

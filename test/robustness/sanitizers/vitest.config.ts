@@ -23,7 +23,7 @@ export default defineConfig({
     include: [
       "test/robustness/sanitizers/*.test.ts",
       "test/findings/field/correct.test.ts",
-      "test/robustness/faults/{application,arguments,garbage}.test.ts",
+      "test/robustness/faults/{application,arguments,commands,garbage}.test.ts",
     ],
     exclude: [],
     setupFiles: ["test/robustness/sanitizers/set-up.ts"],

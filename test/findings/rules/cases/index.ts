@@ -1,6 +1,7 @@
 /** The tables. Each has a test file that runs it. */
 import type { Case } from "../twins.ts";
 import { adviceCases } from "./advice.ts";
+import { barrierCases } from "./barriers.ts";
 import { commandBufferCases } from "./command-buffers.ts";
 import { coreCases } from "./core.ts";
 import { descriptorCases } from "./descriptors.ts";
@@ -39,4 +40,4 @@ export const otherExplicitCases: Case[] = [
 
 export const otherImplicitCases: Case[] = implicitCases.filter((each) => !coreCases.includes(each));
 
-export const sharedMemoryCases: Case[] = [...memoryCases, ...memoryImportCases];
+export const sharedMemoryCases: Case[] = [...barrierCases, ...memoryCases, ...memoryImportCases];
