@@ -93,6 +93,9 @@ endfunction()
 add_subdirectory(native)
 add_subdirectory(native/emulation)
 add_subdirectory(native/probe)
+if(WIN32)
+  add_subdirectory(native/d3d12)
+endif()
 
 # The package holds only the folders above.
 if(INTERLOCK_TESTS)

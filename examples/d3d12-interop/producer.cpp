@@ -32,6 +32,8 @@ class Direct3D final : public Producer {
     const D3D12_COMMAND_QUEUE_DESC queue = {D3D12_COMMAND_LIST_TYPE_DIRECT};
     Check(device_->CreateCommandQueue(&queue, IID_PPV_ARGS(&queue_)), "CreateCommandQueue");
     Check(device_->CreateFence(0, D3D12_FENCE_FLAG_SHARED, IID_PPV_ARGS(&fence_)), "CreateFence");
+    queue_->SetName(L"producer");
+    fence_->SetName(L"turn");
   }
 
   HANDLE ShareFence(const wchar_t* name) override { return Share(fence_.Get(), name); }
@@ -46,6 +48,13 @@ class Direct3D final : public Producer {
     return Share(buffer_.Get(), nullptr);
   }
 
+  void OpenFence(HANDLE handle) override {
+    ComPtr<ID3D12Fence> fence;
+    const HRESULT result = device_->OpenSharedHandle(handle, IID_PPV_ARGS(&fence));
+    CloseHandle(handle);
+    Check(result, "OpenSharedHandle");
+  }
+
   void Produce(uint64_t after, uint64_t value) override {
     Check(queue_->Wait(fence_.Get(), after), "ID3D12CommandQueue::Wait");
     Check(queue_->Signal(fence_.Get(), value), "ID3D12CommandQueue::Signal");
@@ -53,6 +62,10 @@ class Direct3D final : public Producer {
 
   // With no event, the call itself waits.
   void Await(uint64_t value) override { Check(fence_->SetEventOnCompletion(value, nullptr), "SetEventOnCompletion"); }
+
+  void Reset() override { Check(fence_->Signal(0), "ID3D12Fence::Signal"); }
+
+  void ReleaseFence() override { fence_.Reset(); }
 
  private:
   HANDLE Share(ID3D12DeviceChild* object, const wchar_t* name) {

@@ -16,9 +16,14 @@ class Producer {
   virtual HANDLE ShareFence(const wchar_t* name) = 0;
   // The handle of something that is no fence.
   virtual HANDLE ShareBuffer() = 0;
+  // Opens a fence, lets it go again, and closes the handle.
+  virtual void OpenFence(HANDLE handle) = 0;
 
   // Has the queue wait until the fence reaches `after`, and then set it to `value`.
   virtual void Produce(uint64_t after, uint64_t value) = 0;
   // Returns once the fence has reached `value`.
   virtual void Await(uint64_t value) = 0;
+  // Sets the fence to 0.
+  virtual void Reset() = 0;
+  virtual void ReleaseFence() = 0;
 };

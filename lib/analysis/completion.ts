@@ -6,7 +6,9 @@
  * outlets are known to have fired, and some are known not to have.
  */
 import type { Call } from "../core/call.ts";
+import type { Payload } from "../core/payload.ts";
 import type { Batch, Lane, Operation } from "../core/work.ts";
+import { isHeldOutside } from "./forecast.ts";
 import { orderOf } from "./order.ts";
 
 export type Completion =
@@ -29,6 +31,8 @@ class Outlets {
   complete = true;
   unread: Operation | undefined = undefined;
   unreached: Operation | undefined = undefined;
+  /** A signal that would be an outlet has had no wait, in an API whose waits we see. */
+  unawaited = false;
   private readonly work: Batch;
   private readonly call: Call;
 
@@ -56,21 +60,37 @@ class Outlets {
     }
   }
 
+  /** For a fence whose other API is in sight, with its waits. True if that proves the batch unfinished. */
+  private lookAtObserved(signal: Operation, { counterCall, highestWait }: Payload): boolean {
+    if (counterCall === this.call) {
+      this.unreached ??= signal;
+      return true;
+    }
+    // The work behind a wait may show its end in ways that we do not follow, as a present does.
+    if (highestWait !== undefined && highestWait.value >= signal.value) this.fired = true;
+    else this.unawaited = true;
+    return false;
+  }
+
   private look(batch: Batch): void {
-    this.fired = batch.glimpses !== undefined;
+    let glimpsed = batch.glimpses !== undefined;
     for (let each = batch.firstOperation; each !== undefined; each = each.next) {
       const { kind, payload, value, hasValue } = each;
       if (kind === "unlock") this.fired = true;
       if (kind !== "signal" || !payload?.shared) continue;
       const counted = payload.counts && hasValue;
       if (counted && (payload.counter >= value || payload.value >= value)) this.fired = true;
-      else if (!counted || (payload.rewindable && payload.counterCall === undefined)) this.unread ??= each;
+      else if (counted && payload.history?.rewound === false && !isHeldOutside(payload)) {
+        // A batch that has not ended has set no event either.
+        if (this.lookAtObserved(each, payload)) glimpsed = false;
+      } else if (!counted || (payload.rewindable && payload.counterCall === undefined)) this.unread ??= each;
       // The layer reads only the counters that were signalled last. Of an older one, the best is assumed.
       else if (payload.counterCall !== this.call) this.fired = true;
       // A counter that can be rewound may have been there.
       else if (payload.rewindable) this.unread ??= each;
       else this.unreached ??= each;
     }
+    this.fired ||= glimpsed;
   }
 }
 
@@ -82,6 +102,7 @@ export function completionOf(work: Batch, call: Call): Completion {
   for (const lane of work.call.process.lanes) if (lane !== work.lane && !outlets.fired) outlets.search(lane);
   const { fired, complete, unread, unreached } = outlets;
   const signal = unread ?? unreached;
-  if (fired || signal === undefined) return FINISHED;
+  if (fired) return FINISHED;
+  if (signal === undefined) return outlets.unawaited && complete ? UNFINISHED : FINISHED;
   return { kind: unread === undefined && complete ? "unfinished" : "unknown", signal };
 }

@@ -48,7 +48,7 @@ function proofOfPending(batch: Batch, now: Call): Evidence | undefined {
   if (glimpse !== undefined) return glimpse.evidence.call.that("gave a sync descriptor that was still unsignalled");
   for (const { kind, payload, object, value } of batch.operations()) {
     const state = kind === "signal" ? payload?.state : undefined;
-    if (state?.counts && !state.rewindable && state.counterCall === now && state.counter < value)
+    if (state?.counts && payload?.onlyRises && state.counterCall === now && state.counter < value)
       return now.that(`found ${object} at ${state.counter}, short of the ${value} that follows the other access`);
   }
   return undefined;

@@ -38,6 +38,8 @@ function counterSource(wait: Operation, payload: Payload, state: Counting): Wait
   if (!wait.hasValue) return { open: true, unseen: true };
   if (state.value >= value && !rewindable) return SATISFIED;
   const next = state.signals.atLeast(value);
+  // Once values come round again, there is no telling which signal a wait is meant for.
+  if (state.history?.rewound) return { provider: next, open: true, unseen: true };
   if (next?.value === value) return { provider: next, open: rewindable, unseen: rewindable && isHeldOutside(payload) };
   if (state.value >= value) return { open: true, unseen: isHeldOutside(payload) };
   const reached = state.forgotten >= value || (!rewindable && state.counter >= value);

@@ -8,11 +8,14 @@ import { setTimeout } from "node:timers/promises";
 import { crashOf } from "../common/crash.ts";
 import { UsageError } from "../common/usage-error.ts";
 import { type Checker, type CheckerOptions, startChecker } from "./checker.ts";
+import { d3d12Launcher } from "./d3d12.ts";
 import type { CheckResult } from "./listeners.ts";
 import { startProgram } from "./spawn.ts";
 
 export interface RunOptions extends Omit<CheckerOptions, "address"> {
   cwd?: string;
+  /** Observes Direct3D 12 in the command and its children. Only on Windows. */
+  d3d12?: boolean;
   /** With `capture`, the default, the program's output is in the result. With `inherit` it has this process's streams. */
   stdio?: "capture" | "inherit";
   /** The program's standard input, when its streams are captured. */
@@ -62,10 +65,16 @@ function collect(stream: Readable | null): () => string {
 export async function run(command: string, args: readonly string[] = [], options: RunOptions = {}): Promise<RunResult> {
   const { cwd, stdio, input, signal: abort } = options;
   abort?.throwIfAborted();
+  const launcher = options.d3d12 ? d3d12Launcher() : undefined;
   const checker = await startChecker(options);
   let program: ChildProcess;
   try {
-    program = startProgram(command, args, { cwd, env: checker.env, stdio: stdio === "inherit" ? "inherit" : "pipe" });
+    program = startProgram(
+      command,
+      args,
+      { cwd, env: checker.env, stdio: stdio === "inherit" ? "inherit" : "pipe" },
+      launcher,
+    );
     await once(program, "spawn");
   } catch (error) {
     await checker.discard();

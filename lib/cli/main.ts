@@ -31,8 +31,9 @@ const run = program
   .usage("[options] -- COMMAND...")
   .argument("[COMMAND...]")
   .passThroughOptions()
-  .action(async (words: string[]) => {
-    process.exitCode = await (await import("./commands/run.ts")).runCommand(words, checkOptionsOf(run));
+  .option("--d3d12", "observe Direct3D 12 too, in the command and its children (Windows)")
+  .action(async (words: string[], { d3d12 }: { d3d12?: boolean }) => {
+    process.exitCode = await (await import("./commands/run.ts")).runCommand(words, { ...checkOptionsOf(run), d3d12 });
   });
 addCheckOptions(run, optionNames);
 

@@ -95,6 +95,7 @@ function promise(signal: Operation, state: Counting): void {
   if (!signal.hasValue) return;
   state.signals.add(signal);
   state.noteSignaller(signal.batch.call.thread);
+  state.history?.add({ object: signal.object, value: signal.value, call: signal.batch.call }, signal.batch);
   const { missing } = state;
   if (missing !== undefined && (signal.value >= missing.lowestLacking || missing.values.has(signal.value)))
     outdateWaitingClocks(state);

@@ -8,12 +8,15 @@ import { CallMemo } from "./call-memo.ts";
 import { PendingSignals } from "./pending-signals.ts";
 import type { Present } from "./presentation.ts";
 import type { Thread } from "./process.ts";
+import type { SignalHistory } from "./rewindable.ts";
 import type { Operation } from "./work.ts";
 
 export class Counting {
   readonly counts = true;
   /** Whether its value may also go down. */
   rewindable = false;
+  /** Kept from when an API that can rewind it has come into sight. */
+  history: SignalHistory | undefined = undefined;
   /** The highest value that the application has seen it reach, and the call that set it. */
   value: U64 = 0;
   readonly setter: CallMemo;

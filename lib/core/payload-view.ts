@@ -4,6 +4,7 @@ import { CallMemo } from "./call-memo.ts";
 import type { PayloadState } from "./payload-state.ts";
 import { PendingSignals } from "./pending-signals.ts";
 import type { Present } from "./presentation.ts";
+import type { SignalHistory } from "./rewindable.ts";
 import type { Operation } from "./work.ts";
 
 const NO_SIGNALS = new PendingSignals();
@@ -22,6 +23,15 @@ export abstract class PayloadView {
 
   get rewindable(): boolean {
     return this.state.counts ? this.state.rewindable : false;
+  }
+
+  get history(): SignalHistory | undefined {
+    return this.state.counts ? this.state.history : undefined;
+  }
+
+  /** It cannot be rewound, or the API that could do so is in sight and has not. */
+  get onlyRises(): boolean {
+    return !this.rewindable || this.history?.rewound === false;
   }
 
   get value(): U64 {

@@ -10,6 +10,7 @@ import type { Call, CommandName, CommandType } from "../core/call.ts";
 import { Model } from "../core/model.ts";
 import { Origins } from "../core/origins.ts";
 import { Process, type Thread } from "../core/process.ts";
+import { D3d12Adapter } from "../d3d12/adapter.ts";
 import { recordTypes } from "../generated/decoders.ts";
 import type { CommandArguments, NoteArguments, U64 } from "../generated/types.ts";
 import { HeaderAdapter } from "../header/adapter.ts";
@@ -53,6 +54,7 @@ export class Engine {
   private readonly judge: Judge;
   private readonly findings: Findings;
   private readonly sharedMemory: SharedMemoryWatch;
+  private readonly origins = new Origins();
   private readonly vulkan: VulkanAdapter;
   /** The adapter of each command, by its record's number. */
   private readonly adapters: readonly (Adapter | undefined)[];
@@ -77,9 +79,14 @@ export class Engine {
       !onlyUserRules,
     );
     this.judge = judge;
-    const origins = new Origins();
-    this.vulkan = new VulkanAdapter(origins, judge, (reason) => this.incomplete(reason));
-    this.model = new Model([this.vulkan, new HeaderAdapter(origins, (reason) => this.incomplete(reason))]);
+    const { origins } = this;
+    const incomplete = (reason: string): void => this.incomplete(reason);
+    this.vulkan = new VulkanAdapter(origins, judge, incomplete);
+    this.model = new Model([
+      this.vulkan,
+      new HeaderAdapter(origins, incomplete),
+      new D3d12Adapter(origins, incomplete),
+    ]);
     this.sharedMemory = new SharedMemoryWatch(this.model.processes, (name, subject, now) => {
       if (this.timeline) this.timeline.accesses = subject;
       judge.announce(name, subject, now);
@@ -220,7 +227,8 @@ export class Engine {
   }
 
   private announceHeld(numbers: readonly number[], exiting: boolean, call: Call): void {
-    this.judge.announce("heldHandles", { exports: this.vulkan.exports.held(numbers), exiting }, call);
+    const origins = this.origins.held(numbers);
+    this.judge.announce("heldHandles", { exports: this.vulkan.exports.held(numbers), origins, exiting }, call);
   }
 
   private ruleThrew(rule: Rule, error: unknown, call: Call): void {

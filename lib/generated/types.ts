@@ -446,6 +446,25 @@ export interface CommandArguments {
   vkGetMemorySciBufNV: { readonly device: U64; readonly pGetSciBufInfo: Pointee<VkMemoryGetSciBufInfoNV>; readonly pHandle: Pointee<true>; };
   vkGetPhysicalDeviceSciBufAttributesNV: { readonly physicalDevice: U64; readonly pAttributes: U64; };
   vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV: { readonly physicalDevice: U64; readonly handleType: number; readonly handle: U64; readonly pMemorySciBufProperties: Pointee<VkMemorySciBufPropertiesNV>; };
+  D3D12CreateDevice: { readonly device: U64; };
+  interlock_watch_d3d12: { readonly device: U64; readonly isDevice: number; };
+  ID3D12Device_CreateCommandQueue: { readonly device: U64; readonly pQueue: Pointee<true>; };
+  ID3D12Device_CreateFence: { readonly device: U64; readonly InitialValue: U64; readonly Flags: number; readonly pFence: Pointee<true>; };
+  ID3D12Device_CreateSharedHandle: { readonly device: U64; readonly pObject: U64; readonly isFence: number; readonly Name: Pointee<string>; readonly pHandle: Pointee<true>; };
+  ID3D12Device_OpenSharedHandle: { readonly device: U64; readonly NTHandle: U64; readonly asFence: number; readonly pFence: Pointee<true>; };
+  ID3D12Device_OpenSharedHandleByName: { readonly device: U64; readonly Name: Pointee<string>; readonly pHandle: Pointee<true>; };
+  ID3D12Device_SetEventOnMultipleFenceCompletion: { readonly device: U64; readonly NumFences: number; readonly ppFences: Pointee<readonly U64[]>; readonly pFenceValues: Pointee<readonly U64[]>; readonly Flags: number; readonly hEvent: U64; };
+  ID3D12Device_EnqueueMakeResident: { readonly device: U64; readonly fence: U64; readonly Value: U64; };
+  ID3D12Device_GetDeviceRemovedReason: { readonly device: U64; };
+  ID3D12Device_RemoveDevice: { readonly device: U64; };
+  ID3D12Fence_GetCompletedValue: { readonly fence: U64; readonly pValue: Pointee<true>; };
+  ID3D12Fence_SetEventOnCompletion: { readonly fence: U64; readonly Value: U64; readonly hEvent: U64; };
+  ID3D12Fence_Signal: { readonly fence: U64; readonly Value: U64; readonly completed: U64; };
+  ID3D12Fence_Release: { readonly fence: U64; readonly completed: U64; };
+  ID3D12CommandQueue_Signal: { readonly queue: U64; readonly fence: U64; readonly Value: U64; readonly completed: U64; };
+  ID3D12CommandQueue_Wait: { readonly queue: U64; readonly fence: U64; readonly Value: U64; };
+  ID3D12CommandQueue_Release: { readonly queue: U64; };
+  ID3D12Object_SetName: { readonly object: U64; readonly Name: Pointee<string>; };
 }
 
 export interface NoteArguments {
@@ -477,5 +496,6 @@ export interface NoteArguments {
   audience: { readonly number: number; };
   collectMessages: { };
   timeWaited: { readonly waitedMilliseconds: number; readonly checkedMilliseconds: number; };
+  d3d12Unobserved: { readonly program: Pointee<string>; readonly reason: Pointee<string>; };
 }
 

@@ -1244,6 +1244,44 @@ function vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV(v: Visitor, s: T.Co
   if (s.pMemorySciBufProperties) { v.enter(35, -1); VkMemorySciBufPropertiesNV(v, s.pMemorySciBufProperties); v.leave(); }
   if (!s.pMemorySciBufProperties) v.badPointer("VUID-vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV-pMemorySciBufProperties-parameter", "pMemorySciBufProperties", s.pMemorySciBufProperties);
 }
+function D3D12CreateDevice(_v: Visitor, _s: T.CommandArguments["D3D12CreateDevice"]): void {
+}
+function interlock_watch_d3d12(_v: Visitor, _s: T.CommandArguments["interlock_watch_d3d12"]): void {
+}
+function ID3D12Device_CreateCommandQueue(_v: Visitor, _s: T.CommandArguments["ID3D12Device_CreateCommandQueue"]): void {
+}
+function ID3D12Device_CreateFence(_v: Visitor, _s: T.CommandArguments["ID3D12Device_CreateFence"]): void {
+}
+function ID3D12Device_CreateSharedHandle(_v: Visitor, _s: T.CommandArguments["ID3D12Device_CreateSharedHandle"]): void {
+}
+function ID3D12Device_OpenSharedHandle(_v: Visitor, _s: T.CommandArguments["ID3D12Device_OpenSharedHandle"]): void {
+}
+function ID3D12Device_OpenSharedHandleByName(_v: Visitor, _s: T.CommandArguments["ID3D12Device_OpenSharedHandleByName"]): void {
+}
+function ID3D12Device_SetEventOnMultipleFenceCompletion(_v: Visitor, _s: T.CommandArguments["ID3D12Device_SetEventOnMultipleFenceCompletion"]): void {
+}
+function ID3D12Device_EnqueueMakeResident(_v: Visitor, _s: T.CommandArguments["ID3D12Device_EnqueueMakeResident"]): void {
+}
+function ID3D12Device_GetDeviceRemovedReason(_v: Visitor, _s: T.CommandArguments["ID3D12Device_GetDeviceRemovedReason"]): void {
+}
+function ID3D12Device_RemoveDevice(_v: Visitor, _s: T.CommandArguments["ID3D12Device_RemoveDevice"]): void {
+}
+function ID3D12Fence_GetCompletedValue(_v: Visitor, _s: T.CommandArguments["ID3D12Fence_GetCompletedValue"]): void {
+}
+function ID3D12Fence_SetEventOnCompletion(_v: Visitor, _s: T.CommandArguments["ID3D12Fence_SetEventOnCompletion"]): void {
+}
+function ID3D12Fence_Signal(_v: Visitor, _s: T.CommandArguments["ID3D12Fence_Signal"]): void {
+}
+function ID3D12Fence_Release(_v: Visitor, _s: T.CommandArguments["ID3D12Fence_Release"]): void {
+}
+function ID3D12CommandQueue_Signal(_v: Visitor, _s: T.CommandArguments["ID3D12CommandQueue_Signal"]): void {
+}
+function ID3D12CommandQueue_Wait(_v: Visitor, _s: T.CommandArguments["ID3D12CommandQueue_Wait"]): void {
+}
+function ID3D12CommandQueue_Release(_v: Visitor, _s: T.CommandArguments["ID3D12CommandQueue_Release"]): void {
+}
+function ID3D12Object_SetName(_v: Visitor, _s: T.CommandArguments["ID3D12Object_SetName"]): void {
+}
 
 export const walkedStructs: readonly (keyof T.Structs)[] = ["VkD3D12FenceSubmitInfoKHR", "VkTimelineSemaphoreSubmitInfo", "VkDeviceGroupSubmitInfo", "VkProtectedSubmitInfo", "VkWin32KeyedMutexAcquireReleaseInfoKHR", "VkWin32KeyedMutexAcquireReleaseInfoNV", "VkDeviceGroupBindSparseInfo", "VkSemaphoreSubmitInfo", "VkRenderPassStripeSubmitInfoARM", "VkSemaphoreTypeCreateInfo", "VkExportSemaphoreCreateInfo", "VkExportSemaphoreWin32HandleInfoKHR", "VkExportSemaphoreSciSyncInfoNV", "VkSemaphoreSciSyncCreateInfoNV", "VkExportMetalObjectCreateInfoEXT", "VkImportMetalSharedEventInfoEXT", "VkExportFenceCreateInfo", "VkExportFenceWin32HandleInfoKHR", "VkExportFenceSciSyncInfoNV", "VkPresentIdKHR", "VkPresentId2KHR", "VkSwapchainPresentFenceInfoKHR", "VkImportMemoryWin32HandleInfoKHR", "VkMemoryAllocateFlagsInfo", "VkDeviceGroupDeviceCreateInfo", "VkDeviceSemaphoreSciSyncPoolReservationCreateInfoNV", "VkPhysicalDeviceFeatures", "VkPhysicalDeviceFeatures2", "VkPhysicalDeviceVulkan12Features", "VkPhysicalDeviceVulkan13Features", "VkPhysicalDeviceTimelineSemaphoreFeatures", "VkPhysicalDeviceSynchronization2Features", "VkPhysicalDeviceConditionalRenderingFeaturesEXT", "VkPhysicalDeviceFragmentDensityMapFeaturesEXT", "VkPhysicalDeviceTransformFeedbackFeaturesEXT", "VkPhysicalDeviceMeshShaderFeaturesEXT", "VkPhysicalDeviceMeshShaderFeaturesNV", "VkPhysicalDeviceSubpassShadingFeaturesHUAWEI", "VkPhysicalDeviceInvocationMaskFeaturesHUAWEI", "VkPhysicalDeviceShadingRateImageFeaturesNV", "VkPhysicalDeviceFragmentShadingRateFeaturesKHR", "VkPhysicalDeviceRayTracingPipelineFeaturesKHR", "VkPhysicalDeviceAccelerationStructureFeaturesKHR", "VkPhysicalDeviceRayTracingMaintenance1FeaturesKHR", "VkPhysicalDeviceOpacityMicromapFeaturesEXT", "VkPhysicalDevicePresentIdFeaturesKHR", "VkPhysicalDevicePresentId2FeaturesKHR", "VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR", "VkPhysicalDeviceExternalSciSyncFeaturesNV", "VkPhysicalDeviceExternalSciSync2FeaturesNV", "VkExportMemoryAllocateInfo", "VkExportMemoryAllocateInfoNV", "VkExportMemoryWin32HandleInfoKHR", "VkExportMemoryWin32HandleInfoNV", "VkExportMemorySciBufInfoNV", "VkImportMemoryFdInfoKHR", "VkImportMemoryWin32HandleInfoNV", "VkImportMemoryHostPointerInfoEXT", "VkImportMemorySciBufInfoNV", "VkMemoryDedicatedAllocateInfo", "VkDedicatedAllocationMemoryAllocateInfoNV", "VkMemoryOpaqueCaptureAddressAllocateInfo", "VkExternalMemoryBufferCreateInfo", "VkExternalMemoryImageCreateInfo", "VkExternalMemoryImageCreateInfoNV", "VkPhysicalDeviceExternalMemorySciBufFeaturesNV", "StackFrame", "VkApplicationInfo", "VkInstanceCreateInfo", "VkAllocationCallbacks", "VkDeviceQueueCreateInfo", "VkDeviceCreateInfo", "VkDeviceQueueInfo2", "VkSubmitInfo", "VkCommandBufferSubmitInfo", "VkSubmitInfo2", "VkSparseMemoryBind", "VkSparseBufferMemoryBindInfo", "VkSparseImageOpaqueMemoryBindInfo", "VkSparseImageMemoryBind", "VkSparseImageMemoryBindInfo", "VkBindSparseInfo", "VkSemaphoreCreateInfo", "VkSemaphoreSignalInfo", "VkSemaphoreWaitInfo", "VkFenceCreateInfo", "VkDeviceEventInfoEXT", "VkDisplayEventInfoEXT", "VkLatencySleepInfoNV", "VkImportSemaphoreWin32HandleInfoKHR", "VkSemaphoreGetWin32HandleInfoKHR", "VkImportSemaphoreFdInfoKHR", "VkSemaphoreGetFdInfoKHR", "VkImportFenceWin32HandleInfoKHR", "VkFenceGetWin32HandleInfoKHR", "VkImportFenceFdInfoKHR", "VkFenceGetFdInfoKHR", "VkImportSemaphoreSciSyncInfoNV", "VkSemaphoreGetSciSyncInfoNV", "VkImportFenceSciSyncInfoNV", "VkFenceGetSciSyncInfoNV", "VkSciSyncAttributesInfoNV", "VkSemaphoreSciSyncPoolCreateInfoNV", "VkCommandPoolCreateInfo", "VkCommandBufferAllocateInfo", "VkCommandBufferBeginInfo", "VkMemoryAllocateInfo", "VkSwapchainCreateInfoKHR", "VkAcquireNextImageInfoKHR", "VkPresentInfoKHR", "VkReleaseSwapchainImagesInfoKHR", "VkPresentWait2InfoKHR", "VkDebugUtilsObjectNameInfoEXT", "VkDebugUtilsLabelEXT", "RecordingPlace", "RecordedUse", "VkImageSubresourceRange", "VkOffset3D", "VkExtent3D", "ImagePart", "BufferRows", "RecordedBarrier", "HandleTypeSupport", "VkBufferCreateInfo", "VkImageCreateInfo", "VkBindBufferMemoryInfo", "VkBindImageMemoryInfo", "VkMemoryGetFdInfoKHR", "VkMemoryFdPropertiesKHR", "VkMemoryGetWin32HandleInfoKHR", "VkMemoryWin32HandlePropertiesKHR", "VkMemoryHostPointerPropertiesEXT", "VkMemoryGetSciBufInfoNV", "VkMemorySciBufPropertiesNV"];
 
@@ -1344,6 +1382,25 @@ export const walks: { [Name in keyof T.CommandArguments]: (v: Visitor, s: T.Comm
   vkGetMemorySciBufNV,
   vkGetPhysicalDeviceSciBufAttributesNV,
   vkGetPhysicalDeviceExternalMemorySciBufPropertiesNV,
+  D3D12CreateDevice,
+  interlock_watch_d3d12,
+  ID3D12Device_CreateCommandQueue,
+  ID3D12Device_CreateFence,
+  ID3D12Device_CreateSharedHandle,
+  ID3D12Device_OpenSharedHandle,
+  ID3D12Device_OpenSharedHandleByName,
+  ID3D12Device_SetEventOnMultipleFenceCompletion,
+  ID3D12Device_EnqueueMakeResident,
+  ID3D12Device_GetDeviceRemovedReason,
+  ID3D12Device_RemoveDevice,
+  ID3D12Fence_GetCompletedValue,
+  ID3D12Fence_SetEventOnCompletion,
+  ID3D12Fence_Signal,
+  ID3D12Fence_Release,
+  ID3D12CommandQueue_Signal,
+  ID3D12CommandQueue_Wait,
+  ID3D12CommandQueue_Release,
+  ID3D12Object_SetName,
 };
 
 export type Demand = "handle" | "parent" | "pointer" | "positive" | "null" | "enum" | "non-null" | "sType" | "chain" | "flags" | "unique" | "zero";

@@ -143,7 +143,7 @@ export class Judge extends ImplicitChecker {
     if (transfer === undefined) return;
     const origin = transfer.direction === "import" ? exports.originOf(transfer, call) : undefined;
     const source = transfer.direction === "import" ? exports.sourceOf(transfer, call) : undefined;
-    this.plan.transfer({ ...transfer, origin, source });
+    this.plan.transfer({ ...transfer, origin, source, memory: exports.memoryOf(call) });
   }
 
   private record(id: string, severity: Severity, field: string, message: string, details: Details = {}): void {

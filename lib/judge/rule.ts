@@ -3,8 +3,9 @@
 import type { MemoryEvents } from "../analysis/shared-memory.ts";
 import type { Stall } from "../analysis/stall.ts";
 import type { Call, CommandName, Evidence } from "../core/call.ts";
+import type { MemoryExport } from "../core/memory.ts";
 import type { ApiObject } from "../core/objects.ts";
-import type { PayloadExport } from "../core/origins.ts";
+import type { Origin, PayloadExport } from "../core/origins.ts";
 import type { CommandArguments, Structs, U64 } from "../generated/types.ts";
 import type { Base } from "../generated/walk.ts";
 import type { Severity } from "../report/finding.ts";
@@ -54,6 +55,8 @@ export interface TracedTransfer extends Transfer {
   readonly origin: Export | undefined;
   /** In place of `origin`, if another API in our sight has made the handle. */
   readonly source: PayloadExport | undefined;
+  /** In place of both, if the handle is that of memory. */
+  readonly memory: MemoryExport | undefined;
 }
 
 /** What a rule can ask to see, besides commands and structs. */
@@ -64,7 +67,7 @@ export interface Events extends OperationEvents, MemoryEvents {
   /** The call has returned, and `call.result` is set. */
   returned: Call;
   /** Exports whose handles are still open: from time to time while more are made, and when the process exits. */
-  heldHandles: { exports: readonly Export[]; exiting: boolean };
+  heldHandles: { exports: readonly Export[]; origins: readonly Origin[]; exiting: boolean };
   /** The program has closed a descriptor that the current call, which returned long ago, had imported. */
   closedDescriptor: { fd: number };
   /**

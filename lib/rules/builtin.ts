@@ -13,6 +13,8 @@ import { ownershipRules } from "./memory/ownership.ts";
 import { raceRules } from "./memory/races.ts";
 import { sharedResourceRules } from "./memory/resources.ts";
 import { sciBufRules } from "./memory/sci-buf.ts";
+import { d3d12ObjectRules } from "./other-apis/d3d12-objects.ts";
+import { d3d12SignalRules } from "./other-apis/d3d12-signals.ts";
 import { headerRules } from "./other-apis/header.ts";
 import { binaryRules } from "./semaphores/binary.ts";
 import { timelineOrderRules } from "./semaphores/timeline-order.ts";
@@ -41,6 +43,7 @@ export const builtinRules: readonly Rule[] = [
   bindingRules,
   commandBufferRules,
   creationRules,
+  d3d12ObjectRules,
   deviceGroupRules,
   exportRules,
   externalSyncRules,
@@ -68,4 +71,6 @@ export const builtinRules: readonly Rule[] = [
   timelineOrderRules,
   timelineRangeRules,
   timelineValueRules,
+  // These keep quiet about a call that has broken one of the rules above.
+  d3d12SignalRules,
 ].flat();

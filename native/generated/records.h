@@ -2606,8 +2606,162 @@ struct timeWaited {
     out.Scalar(checkedMilliseconds);
   }
 };
+struct D3D12CreateDevice {
+  static constexpr uint16_t kId = 131;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t device) {
+    out.Scalar(device);
+  }
+};
+struct interlock_watch_d3d12 {
+  static constexpr uint16_t kId = 132;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t device, VkBool32 isDevice) {
+    out.Scalar(device);
+    out.Scalar(isDevice);
+  }
+};
+struct ID3D12Device_CreateCommandQueue {
+  static constexpr uint16_t kId = 133;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t device, uint64_t* pQueue) {
+    out.Scalar(device);
+    out.Pointer(pQueue);
+  }
+};
+struct ID3D12Device_CreateFence {
+  static constexpr uint16_t kId = 134;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t device, uint64_t InitialValue, uint32_t Flags, uint64_t* pFence) {
+    out.Scalar(device);
+    out.Scalar(InitialValue);
+    out.Scalar(Flags);
+    out.Pointer(pFence);
+  }
+};
+struct ID3D12Device_CreateSharedHandle {
+  static constexpr uint16_t kId = 135;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t device, uint64_t pObject, VkBool32 isFence, LPCWSTR Name, uint64_t* pHandle) {
+    out.Scalar(device);
+    out.Scalar(pObject);
+    out.Scalar(isFence);
+    out.String(Name);
+    out.Pointer(pHandle);
+  }
+};
+struct ID3D12Device_OpenSharedHandle {
+  static constexpr uint16_t kId = 136;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t device, uint64_t NTHandle, VkBool32 asFence, uint64_t* pFence) {
+    out.Scalar(device);
+    out.Scalar(NTHandle);
+    out.Scalar(asFence);
+    out.Pointer(pFence);
+  }
+};
+struct ID3D12Device_OpenSharedHandleByName {
+  static constexpr uint16_t kId = 137;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t device, LPCWSTR Name, uint64_t* pHandle) {
+    out.Scalar(device);
+    out.String(Name);
+    out.Pointer(pHandle);
+  }
+};
+struct ID3D12Device_SetEventOnMultipleFenceCompletion {
+  static constexpr uint16_t kId = 138;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t device, uint32_t NumFences, const uint64_t* ppFences, const uint64_t* pFenceValues, uint32_t Flags, uint64_t hEvent) {
+    out.Scalar(device);
+    out.Scalar(NumFences);
+    out.Scalars(ppFences, NumFences);
+    out.Scalars(pFenceValues, NumFences);
+    out.Scalar(Flags);
+    out.Scalar(hEvent);
+  }
+};
+struct ID3D12Device_EnqueueMakeResident {
+  static constexpr uint16_t kId = 139;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t device, uint64_t fence, uint64_t Value) {
+    out.Scalar(device);
+    out.Scalar(fence);
+    out.Scalar(Value);
+  }
+};
+struct ID3D12Device_GetDeviceRemovedReason {
+  static constexpr uint16_t kId = 140;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t device) {
+    out.Scalar(device);
+  }
+};
+struct ID3D12Device_RemoveDevice {
+  static constexpr uint16_t kId = 141;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t device) {
+    out.Scalar(device);
+  }
+};
+struct ID3D12Fence_GetCompletedValue {
+  static constexpr uint16_t kId = 142;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t fence, uint64_t* pValue) {
+    out.Scalar(fence);
+    out.Pointer(pValue);
+  }
+};
+struct ID3D12Fence_SetEventOnCompletion {
+  static constexpr uint16_t kId = 143;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t fence, uint64_t Value, uint64_t hEvent) {
+    out.Scalar(fence);
+    out.Scalar(Value);
+    out.Scalar(hEvent);
+  }
+};
+struct ID3D12Fence_Signal {
+  static constexpr uint16_t kId = 144;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t fence, uint64_t Value, uint64_t completed) {
+    out.Scalar(fence);
+    out.Scalar(Value);
+    out.Scalar(completed);
+  }
+};
+struct ID3D12Fence_Release {
+  static constexpr uint16_t kId = 145;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t fence, uint64_t completed) {
+    out.Scalar(fence);
+    out.Scalar(completed);
+  }
+};
+struct ID3D12CommandQueue_Signal {
+  static constexpr uint16_t kId = 146;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t queue, uint64_t fence, uint64_t Value, uint64_t completed) {
+    out.Scalar(queue);
+    out.Scalar(fence);
+    out.Scalar(Value);
+    out.Scalar(completed);
+  }
+};
+struct ID3D12CommandQueue_Wait {
+  static constexpr uint16_t kId = 147;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t queue, uint64_t fence, uint64_t Value) {
+    out.Scalar(queue);
+    out.Scalar(fence);
+    out.Scalar(Value);
+  }
+};
+struct ID3D12CommandQueue_Release {
+  static constexpr uint16_t kId = 148;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t queue) {
+    out.Scalar(queue);
+  }
+};
+struct ID3D12Object_SetName {
+  static constexpr uint16_t kId = 149;
+  static void Arguments([[maybe_unused]] Encoder& out, uint64_t object, LPCWSTR Name) {
+    out.Scalar(object);
+    out.String(Name);
+  }
+};
+struct d3d12Unobserved {
+  static constexpr uint16_t kId = 150;
+  static void Arguments([[maybe_unused]] Encoder& out, const char* program, const char* reason) {
+    out.String(program);
+    out.String(reason);
+  }
+};
 
-inline constexpr size_t kCount = 131;
+inline constexpr size_t kCount = 151;
 
 template <typename... Command>
 struct List {};

@@ -1,3 +1,4 @@
+#include "d3d12/watch.h"
 #include "layer/header.h"
 
 #include <windows.h>
@@ -13,6 +14,6 @@ std::optional<HandleKind> KindOf(uint64_t handle) {
   return handle != 0 && handle % 4 == 0 && handle < uint64_t{4} << 24U ? std::optional(HANDLE_NT) : std::nullopt;
 }
 
-void WatchDevice(const void* /*site*/, void* /*device*/) {}
+void WatchDevice(const void* site, void* device) { d3d12::Watch(device, site); }
 
 }  // namespace interlock::header

@@ -17,6 +17,8 @@ struct ThreadState {
   // Deferred mode: the audience that the checker was last told of, and for each audience the count last seen.
   uint32_t audience;
   uint32_t late_messages[8];
+  // Set while it is inside an observed call of Direct3D 12.
+  bool in_other_api;
 };
 
 // It has no destructor, so that it can be used while the thread or the process ends.

@@ -123,7 +123,7 @@ export function decoders(wire: Wire): string {
     const decodeOutput = output ? `(r) => ${decode(output.shape)}` : "undefined";
     const kind = isCall ? "command" : "note";
     const reader = fields.length > 0 ? "r" : "";
-    return `  { number: ${id}, kind: "${kind}", name: "${canonical}", function: "${name}", decode: (${reader}) => ({${initializers(fields)} }), decodeOutput: ${decodeOutput} },`;
+    return `  { number: ${id}, kind: "${kind}", name: "${canonical}", function: "${name.replace(/^(ID3D12[A-Za-z]+)_/, "$1::")}", decode: (${reader}) => ({${initializers(fields)} }), decodeOutput: ${decodeOutput} },`;
   });
   return [
     'import type * as T from "./types.ts";\n',

@@ -51,7 +51,7 @@ const groups = {
     "libxkbcommon0",
   ],
   mingw,
-  wine: [...mingw, ...lavapipe, ...display, "libvulkan-dev", "chromium", "wine", "wine64"],
+  wine: [...mingw, ...lavapipe, ...display, "libvulkan-dev", "chromium", "wine", "wine64", "directx-headers-dev"],
   prebuild: ["g++", "make", "python3"],
   lint: ["clang-format", "clang-tidy"],
 };

@@ -9,5 +9,4 @@ add_executable(supervise apps/supervise.cpp)
 
 add_executable(plain-user-probe apps/plain_user_probe.cpp ../../native/probe/main.cpp ../../native/common/module_win32.cpp)
 
-add_executable(d3d12-interop-double apps/producer_double.cpp)
-target_link_libraries(d3d12-interop-double PRIVATE d3d12-interop-vulkan)
+add_subdirectory(d3d12)

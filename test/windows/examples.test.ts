@@ -4,6 +4,7 @@ import { describe, expect, test } from "vitest";
 import { packageRoot } from "../../lib/install/paths.ts";
 import type { Report } from "../../lib/report/finding.ts";
 import { REPORT, runArguments } from "../support/index.ts";
+import * as d3d12 from "./d3d12/harness.ts";
 import { cli, execute, program, scratch, windowsPath } from "./wine.ts";
 
 async function check(name: string, flags: string[] = [], args: string[] = []) {
@@ -45,26 +46,33 @@ describe("d3d12-interop", () => {
   });
 });
 
-describe("d3d12-interop, with a stand-in for Direct3D", () => {
-  const page = readFileSync(join(packageRoot, "docs", "windows.md"), "utf8");
-  const promised = [...page.matchAll(/^\| `(--[a-z-]+)` .*\| `([A-Za-z0-9-]+)`[^|]*\|$/gm)].map((row) => row.slice(1));
+describe("d3d12-interop, with a shim that lets Wine's Direct3D share", () => {
+  function promisedIn(page: string) {
+    const text = readFileSync(join(packageRoot, "docs", page), "utf8");
+    return [...text.matchAll(/^\| `(--[a-z-]+)` .*\| `([A-Za-z0-9-]+)`[^|]*\|$/gm)].map((row) => row.slice(1));
+  }
+  const [unobserved, observed] = ["windows.md", "direct3d-12.md"].map(promisedIn);
 
-  test("is clean with no flag", async () => {
-    expect(await check("d3d12-interop-double")).toMatchObject({
-      status: 0,
-      stdout: expect.stringContaining("shared 3 frames"),
-      findings: [],
-    });
+  function run(flags: string[], args: string[]) {
+    const folder = scratch();
+    return d3d12.check([d3d12.shimmed("d3d12-interop", folder), ...flags], args, folder);
+  }
+
+  test.each([[[]], [["--d3d12"]]])("is clean with no flag, under run %s", async (args) => {
+    const { findings, ...rest } = await run([], args);
+    expect(rest).toMatchObject({ status: 0, complete: true, stdout: expect.stringContaining("shared 3 frames") });
+    expect(findings).toEqual([]);
   });
 
   test("has the flags that the manual lists", async () => {
     const { stderr } = await execute([program("d3d12-interop"), "--help"]);
-    expect(stderr.match(/(?<=^ {2})--\S+/gm)).toEqual(promised.map(([flag]) => flag));
+    const flags = new Set([...unobserved, ...observed].map(([flag]) => flag));
+    expect(stderr.match(/(?<=^ {2})--\S+/gm)).toEqual([...flags]);
   });
 
-  test.each(promised)("%s gives %s", async (flag, id) => {
-    const args = flag === "--no-signal" ? ["--hang-timeout", "1", "--on-hang", "kill"] : [];
-    const { findings } = await check("d3d12-interop-double", [flag], args);
+  const rows = [...unobserved.map((row) => [...row, []]), ...observed.map((row) => [...row, ["--d3d12"]])];
+  test.each(rows)("%s gives %s, under run %s", async (flag, id, args) => {
+    const { findings } = await run([flag], id.startsWith("HANG-") ? [...args, ...d3d12.KILL] : args);
     expect(findings.map((finding) => finding.id)).toContain(id);
   });
 });

@@ -70,7 +70,7 @@ export function execute(command: readonly string[], variables?: Variables, folde
 }
 
 /** What puts the checkout's layers into a program, which then starts its own checker. */
-function layerVariables({ emulate, mode }: RunOptions): Variables {
+export function layerVariables({ emulate, mode }: RunOptions): Variables {
   const layers = emulate ? (["validation", "emulation"] as const) : (["validation"] as const);
   return {
     VK_ADD_LAYER_PATH: layers.map((layer) => windowsPath(manifestPath(layer, WINDOWS))).join(";"),
@@ -98,6 +98,7 @@ export function wine(options: RunOptions = {}, supervised?: "gui" | "debug" | "i
 
 /** The same run on a terminal, of which Wine makes a console. All that it shows is then in `stdout`. */
 export function onConsole({ launcher, ...options }: RunOptions): RunOptions {
+  if (launcher === undefined) throw new Error("onConsole needs the options that wine() gives.");
   return {
     ...options,
     launcher(folder, all) {

@@ -19,7 +19,10 @@ function whyUnchecked(command: string): string | undefined {
   return probe("list", env).problem ?? whyHidden(env);
 }
 
-export async function runCommand([command, ...args]: string[], options: CheckOptions): Promise<number> {
+export async function runCommand(
+  [command, ...args]: string[],
+  options: CheckOptions & { d3d12?: boolean },
+): Promise<number> {
   if (!command) throw new UsageError("There is no command to run. Give it last: vk-interlock run -- ./app");
   const elevation = elevationProblem();
   if (elevation) say(elevation);

@@ -1,10 +1,11 @@
 /** Handles that are never closed, and objects that outlive their device. */
 
 import type { HandleMap } from "../../core/handle-map.ts";
+import { type Origin, PayloadExport } from "../../core/origins.ts";
 import type { Process } from "../../core/process.ts";
 import { defineRule, type Rule, type RuleContext } from "../../judge/rule.ts";
 import { plural } from "../../report/describe.ts";
-import type { Export } from "../../vulkan/state/export-registry.ts";
+import { Export } from "../../vulkan/state/export-registry.ts";
 import type { SyncObject } from "../../vulkan/state/resources.ts";
 
 // Each limit is far below the 1,024 descriptors that a process usually gets.
@@ -20,16 +21,16 @@ const EXAMPLES = 5;
 const reported = new WeakMap<Process, Set<string>>();
 
 /** One handle for each living object is a program's own business until it exits. */
-function isSurplus({ repeated, object }: Export): boolean {
-  return repeated || object.destroyed;
+function isSurplus(origin: Origin): boolean {
+  return (origin instanceof Export && origin.repeated) || (origin instanceof PayloadExport && origin.object.destroyed);
 }
 
-function isGrowing(held: readonly Export[]): boolean {
+function isGrowing(held: readonly Origin[]): boolean {
   return held.length >= TOTAL_LIMIT || held.filter(isSurplus).length >= SURPLUS_LIMIT;
 }
 
-function groupBySite(exports: readonly Export[]): Map<string, [Export, ...Export[]]> {
-  const groups = new Map<string, [Export, ...Export[]]>();
+function groupBySite(exports: readonly Origin[]): Map<string, [Origin, ...Origin[]]> {
+  const groups = new Map<string, [Origin, ...Origin[]]>();
   for (const each of exports) {
     const key = `${each.call.name} ${each.call.site}`;
     const group = groups.get(key);
@@ -39,15 +40,15 @@ function groupBySite(exports: readonly Export[]): Map<string, [Export, ...Export
   return groups;
 }
 
-function heldRule(id: string, noun: string, suffix: string, fix: string): Rule {
+function heldRule(id: string, noun: string, makers: RegExp, fix: string): Rule {
   return defineRule({
     id,
     severity: "warning",
     summary: `Each exported ${noun} has to be released.`,
     fix,
     on: {
-      heldHandles({ exports, exiting }, { report }) {
-        const held = exports.filter(({ call }) => call.name.endsWith(suffix));
+      heldHandles({ origins, exiting }, { report }) {
+        const held = origins.filter(({ call }) => makers.test(call.name));
         if (!exiting && !isGrowing(held)) return;
         for (const [site, group] of groupBySite(held)) {
           const [first, ...rest] = group;
@@ -79,13 +80,13 @@ export const leakRules: Rule[] = [
   heldRule(
     "LEAK-nt-handle",
     "NT handle",
-    "Win32HandleKHR",
+    /(Semaphore|Fence)Win32HandleKHR$|SharedHandle/,
     "Call CloseHandle once the other side has it. An import does not release an NT handle.",
   ),
   heldRule(
     "LEAK-descriptor",
     "descriptor",
-    "FdKHR",
+    /(Semaphore|Fence)FdKHR$/,
     "Close it once it has been sent. Only a successful import in this process closes it for you.",
   ),
   defineRule({

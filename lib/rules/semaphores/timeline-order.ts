@@ -108,7 +108,7 @@ function checkRise(signal: SyncOperation<Semaphore>, context: RuleContext): void
   const { call, report } = context;
   if (!signal.hasValue || object.type !== "timeline") return;
   const field = (): string => valuePath(signal);
-  if (reportIfReached(field, object, value, payload.floorAt(call), context) || payload.rewindable) return;
+  if (reportIfReached(field, object, value, payload.floorAt(call), context) || !payload.onlyRises) return;
   const wait = ownWaitOf(signal);
   const overtaker = wait ? undefined : overtakerOf(signal);
   if (overtaker) {

@@ -1,6 +1,7 @@
 /** An imported handle, name or descriptor must be what the call says that it is. An unknown origin is no fault. */
 import { hex } from "../../common/hex.ts";
 import type { Call } from "../../core/call.ts";
+import { FENCE_TYPE } from "../../d3d12/objects.ts";
 import { HANDLE_MISSING, HANDLE_WRONG_TYPE, VK_ERROR_INVALID_EXTERNAL_HANDLE } from "../../generated/enums.ts";
 import { defineRule, type Rule, type RuleContext, type TracedTransfer } from "../../judge/rule.ts";
 import { type Fault, ownTypes, transferRules } from "../../judge/transfer-rule.ts";
@@ -47,6 +48,18 @@ function invalidity(member: Member, transfer: TracedTransfer, call: Call): Fault
       `${what} refers to an object of type ${facts.typeName}, which cannot be a ${types.noun}.`,
       { fix: WRONG_OBJECT },
     ];
+  const { memory, source } = transfer;
+  if (memory)
+    return [
+      member,
+      `${what} is that of memory, which cannot be a ${types.noun}.`,
+      { related: memory.evidence, fix: WRONG_OBJECT },
+    ];
+  if (source?.object.handleType === FENCE_TYPE && handleType !== types.d3d12) {
+    const message = `${what} is that of ${source.object}, but is imported as ${types.name(handleType)}.`;
+    const fix = "Import a Direct3D 12 fence into a semaphore, as VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_D3D12_FENCE_BIT.";
+    return [member, message, { related: source.evidence, fix }];
+  }
   if (origin === undefined) return undefined;
   const theirs = handleTypesOf(origin.object);
   if (theirs === types && origin.handleTypes & handleType) return undefined;

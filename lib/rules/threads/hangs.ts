@@ -5,9 +5,16 @@ import { counterNeedOf, turnOf } from "../../analysis/stall-groups.ts";
 import type { Evidence } from "../../core/call.ts";
 import { describeGoal } from "../../core/host-wait.ts";
 import type { Process } from "../../core/process.ts";
+import { FENCE_TYPE, sideOf } from "../../d3d12/objects.ts";
 import { type Details, defineRule, type Events, type Rule, type RuleDefinition } from "../../judge/rule.ts";
 import { plural } from "../../report/describe.ts";
 import { Fence } from "../../vulkan/state/resources.ts";
+
+const APIS: Record<string, string> = {
+  [FENCE_TYPE]: "Direct3D 12",
+  VkSemaphore: "Vulkan",
+  interlock_sync: "another API",
+};
 
 type Diagnosis = readonly [cause: string, details?: Details];
 
@@ -49,6 +56,17 @@ function sharersOf({ payload }: Need, others: readonly Process[]): string {
   return others.length === 1
     ? ` Process ${pids} holds it too, and is idle.`
     : ` Processes ${pids} hold it too, and are idle.`;
+}
+
+/** Where Direct3D 12 is in sight: how far each side has gone, and the calls that show it. */
+function promisesOf({ payload }: Need): { text: string; related: (Evidence | undefined)[] } | undefined {
+  const { history } = payload;
+  if (history === undefined) return undefined;
+  const types = new Set([FENCE_TYPE, ...(payload.shared ? ["VkSemaphore"] : []), ...history.highest.keys()]);
+  const sides = [...types].map((type) => `${history.highest.get(type)?.value ?? "none"} from ${APIS[type] ?? type}`);
+  const signals = [...history.highest.values()].sort((a, b) => a.call.number - b.call.number);
+  const related = signals.map(({ call, object, value }) => call.that(`signalled ${object} with ${value}`));
+  return { text: ` The highest signal is ${sides.join(", and ")}.`, related: [...related, sideOf(payload)?.released] };
 }
 
 /** The call that brought a counter to its last value, which is where a value that is off by one shows. */
@@ -100,16 +118,15 @@ export const hangRules: Rule[] = [
     ({ need, others }, stall) => {
       if (need.object instanceof Fence) return false;
       const cause = `Nothing has been submitted that signals ${describeNeed(need)}.`;
-      const message = cause + sharersOf(need, others) + progressOf(need);
+      const promises = promisesOf(need);
+      const last = promises?.related.some(Boolean) ? promises.related : [lastSignalOf(need)];
+      const message = cause + (promises?.text ?? "") + sharersOf(need, others) + progressOf(need);
       const severity = need.payload.shared ? "warning" : "error";
-      if (stall.peers.length === 0) return [message, { related: lastSignalOf(need), severity }];
+      if (stall.peers.length === 0) return [message, { related: last, severity }];
       const waits = stall.peers.map(({ wait, goal }) => wait.call.that(`is waiting for ${describeGoal(goal)}`));
       const fix =
         "Start at the lowest wait: the others only follow from it. Look for the step that should have signalled its value, and was skipped or waits for too high a value.";
-      return [
-        message + describeTurns(need, [stall, ...stall.peers]),
-        { related: [...waits, lastSignalOf(need)], severity, fix },
-      ];
+      return [message + describeTurns(need, [stall, ...stall.peers]), { related: [...waits, ...last], severity, fix }];
     },
   ),
   hangRule(

@@ -3,6 +3,7 @@
  * or name counts only while an object still holds its payload. Where the origin is not certain, it is unknown.
  */
 import type { Call } from "../../core/call.ts";
+import { MemoryExport } from "../../core/memory.ts";
 import { isUnique, keyOfName, type Origin, type Origins, PayloadExport } from "../../core/origins.ts";
 import { share } from "../../core/progress.ts";
 import * as Vk from "../../generated/enums.ts";
@@ -103,6 +104,12 @@ export class Exports {
     if (state === Vk.HANDLE_MISSING || state === Vk.HANDLE_WRONG_TYPE) return undefined;
     const origin = this.origins.payloadOf(call, keyOfImport(transfer, call));
     return origin instanceof Export ? undefined : origin;
+  }
+
+  /** The export of memory that an imported handle leads to. */
+  memoryOf(call: Call): MemoryExport | undefined {
+    const origin = this.origins.of(call);
+    return origin instanceof MemoryExport ? origin : undefined;
   }
 
   /** The addon knows a named object by its name and a handle's value, and a later object can get both. */

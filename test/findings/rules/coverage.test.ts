@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { scope } from "../../../lib/generated/scope.ts";
 import { commandPath } from "../../support/index.ts";
+import * as d3d12 from "../../windows/d3d12/table.ts";
 import { hangCases } from "../hangs/cases.ts";
 import { leakCases } from "../hangs/leak-cases.ts";
 import { raceCases } from "../races/cases.ts";
@@ -19,6 +20,8 @@ const triggered = new Set(
 triggered.add("LEAK-nt-handle");
 // These need a test that acts on the running program, or an option of their own: see hangs/long-waits.test.ts.
 triggered.add("HANG-arguments-changed").add("HANG-too-long");
+// And only Windows has Direct3D 12.
+for (const id of [...d3d12.faults.map((fault) => fault.id), d3d12.NO_DEVICE]) triggered.add(id);
 
 test("the list accounts for each of the 645 rules once", () => {
   const vuids = listed.map(({ id }) => id).filter((id) => id.startsWith("VUID-"));

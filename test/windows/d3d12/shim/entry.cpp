@@ -1,0 +1,71 @@
+#define INITGUID
+#include <cstdlib>
+#include <string>
+
+#include "common/handle_win32.h"
+#include "shim.h"
+
+namespace shim {
+namespace {
+
+// Wine's Direct3D runs on Vulkan, and Windows' does not. So the layers are kept from it, by what switches them on.
+class WithoutLayers {
+ public:
+  WithoutLayers() { _wputenv_s(kName, L""); }
+  WithoutLayers(const WithoutLayers&) = delete;
+  WithoutLayers& operator=(const WithoutLayers&) = delete;
+  ~WithoutLayers() { _wputenv_s(kName, value_.c_str()); }
+
+ private:
+  static constexpr const wchar_t* kName = L"VK_INSTANCE_LAYERS";
+  const std::wstring value_ = _wgetenv(kName) != nullptr ? _wgetenv(kName) : L"";
+};
+
+HRESULT CreateDevice(IUnknown* adapter, D3D_FEATURE_LEVEL level, REFIID id, void** out) {
+  const wchar_t* path = L"C:\\windows\\system32\\d3d12.dll";
+  LoadLibraryW(path);
+  auto* create = interlock::FindFunction<std::remove_pointer_t<PFN_D3D12_CREATE_DEVICE>>(path, "D3D12CreateDevice");
+  const WithoutLayers hidden;
+  const HRESULT result = create(adapter, level, id, out);
+  if (result == S_OK) Extend(static_cast<ID3D12Device*>(*out));
+  return result;
+}
+
+// An object that has one interface, and lasts for ever.
+template <typename Interface, const GUID& kId, typename Table>
+Interface* Lasting(Table table) {
+  table.QueryInterface = [](Interface* self, REFIID id, void** out) {
+    *out = id == kId ? self : nullptr;
+    return id == kId ? S_OK : E_NOINTERFACE;
+  };
+  table.AddRef = table.Release = [](Interface*) -> ULONG { return 1; };
+  static Table kept = table;
+  static Interface object = {&kept};
+  return &object;
+}
+
+HRESULT CreateDeviceFactory(ID3D12SDKConfiguration1* /*self*/, UINT /*version*/, LPCSTR /*path*/, REFIID id,
+                            void** out) {
+  ID3D12DeviceFactoryVtbl table{};
+  table.CreateDevice = [](ID3D12DeviceFactory*, IUnknown* adapter, D3D_FEATURE_LEVEL level, REFIID type, void** made) {
+    return CreateDevice(adapter, level, type, made);
+  };
+  auto* factory = Lasting<ID3D12DeviceFactory, IID_ID3D12DeviceFactory>(table);
+  return factory->lpVtbl->QueryInterface(factory, id, out);
+}
+
+}  // namespace
+}  // namespace shim
+
+extern "C" __declspec(dllexport) HRESULT
+    D3D12CreateDevice(IUnknown* adapter, D3D_FEATURE_LEVEL level, REFIID id, void** out) {
+  return shim::CreateDevice(adapter, level, id, out);
+}
+
+extern "C" __declspec(dllexport) HRESULT D3D12GetInterface(REFCLSID type, REFIID id, void** out) {
+  if (type != CLSID_D3D12SDKConfiguration) return CLASS_E_CLASSNOTAVAILABLE;
+  ID3D12SDKConfiguration1Vtbl table{};
+  table.CreateDeviceFactory = shim::CreateDeviceFactory;
+  auto* configuration = shim::Lasting<ID3D12SDKConfiguration1, IID_ID3D12SDKConfiguration1>(table);
+  return configuration->lpVtbl->QueryInterface(configuration, id, out);
+}
