@@ -1,6 +1,6 @@
 /** Loads the native addon. native/addon/binding.cpp is its other side. */
 import { createRequire } from "node:module";
-import { binaryFolder, packageRoot } from "../install/paths.ts";
+import { addonPath, binaryFolder } from "../install/paths.ts";
 
 export interface NativeChannel {
   address(): string;
@@ -34,7 +34,7 @@ export interface Addon {
 export function loadAddon(): Addon {
   const require = createRequire(import.meta.url);
   try {
-    return (require("node-gyp-build") as (root: string) => Addon)(packageRoot);
+    return require(addonPath()) as Addon;
   } catch (error) {
     const cause = error instanceof Error ? error.message.trim() : error;
     throw new Error(

@@ -1,5 +1,9 @@
 function quoted(word: string): string {
-  return /^[\p{L}\p{N}_@%+=:,./-]+$/u.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+  // Unicode's classes take a millisecond to compile, which most command lines can do without.
+  const others = word.replace(/[\w@%+=:,./-]/g, "");
+  return word !== "" && (others === "" || /^[\p{L}\p{N}]+$/u.test(others))
+    ? word
+    : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
 /** The text of a `commandLine` note, as one would type it. Undefined if the system did not tell. */

@@ -76,10 +76,14 @@ function tellLayer(status: number): void {
 }
 
 const claims = new Claims();
-const code = await check(claims).catch((error) => {
-  say(`The checker cannot go on, so the program runs unchecked. ${asUsageError(error).message}`);
-  return EXIT_UNCHECKED;
-});
-claims.release();
-tellLayer(code);
-process.exit(code);
+// The bundle of this file is a script, and so cannot await at its top level.
+void check(claims)
+  .catch((error) => {
+    say(`The checker cannot go on, so the program runs unchecked. ${asUsageError(error).message}`);
+    return EXIT_UNCHECKED;
+  })
+  .then((code) => {
+    claims.release();
+    tellLayer(code);
+    process.exit(code);
+  });

@@ -62,6 +62,8 @@ type Plan = Record<keyof Events | "command", Dispatch> & {
 /** Every name that a rule's `on` can hold. */
 export const subjectNames: readonly string[] = [...Object.keys(walks), ...walkedStructs, ...EVENTS];
 
+const withImplicitRules = new Set(Object.keys(implicitRules).map((id) => id.slice(5, id.indexOf("-", 5))));
+
 function listOf<T>(some: T | undefined | readonly (T | undefined)[]): T[] {
   return ([some].flat() as (T | undefined)[]).filter((each) => each !== undefined);
 }
@@ -95,7 +97,7 @@ export class Judge extends ImplicitChecker {
 
   /** Whether a rule could object to a call of this command as it begins. Handlers of structs are not looked at. */
   looksAt(command: CommandName): boolean {
-    return this.handlers.has(command) || Object.keys(implicitRules).some((id) => id.startsWith(`VUID-${command}-`));
+    return this.handlers.has(command) || withImplicitRules.has(command);
   }
 
   /** What judges the steps of the current call's submission. */

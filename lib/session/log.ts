@@ -3,7 +3,8 @@
  * `spawnSync`, and would make a pipe that is shared with the application non-blocking.
  */
 import { closeSync, constants, openSync } from "node:fs";
-import { isatty, WriteStream } from "node:tty";
+import type { WriteStream } from "node:tty";
+import { lazyLibrary } from "../common/lazy.ts";
 import { IS_A_PROGRAM, looksLikeProgram } from "../report/executable.ts";
 import { ReportFileError, writeAll } from "../report/files.ts";
 import type { Finding, Report } from "../report/finding.ts";
@@ -11,18 +12,20 @@ import { formatFinding, formatSummary } from "../report/text.ts";
 import type { Settings } from "../settings/index.ts";
 import type { Claims } from "./file-claims.ts";
 
+const tty = lazyLibrary<typeof import("node:tty")>("node:tty");
+
 const STDOUT = 1;
 const STDERR = 2;
 
 function wantsColor(fd: number): boolean {
-  return isatty(fd) && !process.env.NO_COLOR && process.env.TERM !== "dumb";
+  return tty().isatty(fd) && !process.env.NO_COLOR && process.env.TERM !== "dumb";
 }
 
 const consoles = new Map<number, WriteStream>();
 
 /** A Windows console takes bytes to be in its own code page, and may not know colours. This stream translates both. */
 function consoleAt(fd: number): WriteStream {
-  const stream = consoles.get(fd) ?? new WriteStream(fd).on("error", () => {});
+  const stream = consoles.get(fd) ?? new (tty().WriteStream)(fd).on("error", () => {});
   consoles.set(fd, stream);
   return stream;
 }
@@ -30,7 +33,7 @@ function consoleAt(fd: number): WriteStream {
 /** A reader that has gone, or a program with no console, must not end the check. */
 export function writeLine(fd: number, text: string): void {
   try {
-    if (process.platform === "win32" && isatty(fd)) consoleAt(fd).write(`${text}\n`);
+    if (process.platform === "win32" && tty().isatty(fd)) consoleAt(fd).write(`${text}\n`);
     else writeAll(fd, `${text}\n`);
   } catch {
     // There is nowhere left to say so.

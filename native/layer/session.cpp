@@ -50,7 +50,7 @@ std::string FindNode(std::string& problem) {
 std::unique_ptr<Link> StartOwnChecker(std::string& problem) {
   const std::string node = FindNode(problem);
   if (node.empty()) return nullptr;
-  const std::string script = LayerFolder() + "/../../dist/hosting/own-checker.js";
+  const std::string script = LayerFolder() + "/../../dist/hosting/own-checker.cjs";
   if (os::ReadFile(script, 1)) return os::StartChecker(node, script, PolicyFromEnvironment(), problem);
   problem = "the checker is not at " + script + ". Load the layer from its place in the vk-interlock package";
   return nullptr;

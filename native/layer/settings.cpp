@@ -28,8 +28,10 @@ bool MayChangePolicy(const std::string& variable) {
                      [&](const char* ending) { return name.find(ending) != std::string::npos; });
 }
 
+// The checker opens no TLS connection, and reading certificates would triple the time that Node.js takes to start.
 bool IsApplicationsOwn(const std::string& variable) {
-  const char* const names[] = {"LD_PRELOAD", "NODE_OPTIONS", "NODE_CHANNEL_FD", "NODE_UNIQUE_ID"};
+  const char* const names[] = {"LD_PRELOAD", "NODE_OPTIONS", "NODE_CHANNEL_FD", "NODE_UNIQUE_ID",
+                               "NODE_EXTRA_CA_CERTS"};
   return std::find(std::begin(names), std::end(names), Upper(variable.substr(0, variable.find('=')))) !=
          std::end(names);
 }

@@ -17,7 +17,7 @@ function filesIn(folder: string): string[] {
 function isCurrent(): boolean {
   const built = statSync(stamp, { throwIfNoEntry: false })?.mtimeMs ?? 0;
   // A folder's time changes when a file in it is removed.
-  const inputs = [".", "../tsconfig.json", "../tsconfig.build.json"];
+  const inputs = [".", "../tsconfig.json", "../tsconfig.build.json", "../scripts/build/bundle.ts"];
   inputs.push(...readdirSync(lib, { recursive: true, encoding: "utf8" }));
   return inputs.every((name) => statSync(join(lib, name)).mtimeMs < built);
 }
@@ -33,6 +33,7 @@ export function buildJavaScript(): void {
   for (const name of sources) {
     if (!/\.[jt]s$/.test(name)) cpSync(join(lib, name), join(dist, name));
   }
+  runPackage("jiti/lib/jiti-cli.mjs", [join(packageRoot, "scripts", "build", "bundle.ts")]);
   // npm sets this when it installs the package, but not for `npx vk-interlock` in the checkout.
   chmodSync(join(dist, "cli", "main.js"), 0o755);
   writeFileSync(stamp, "");

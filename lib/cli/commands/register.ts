@@ -1,5 +1,6 @@
 import { UsageError } from "../../common/usage-error.ts";
 import { requireBinaries } from "../../install/binaries.ts";
+import { writeCodeCache } from "../../install/code-cache.ts";
 import { layerName } from "../../install/paths.ts";
 import { register, unregister } from "../../install/registration.ts";
 import { say } from "../../session/log.ts";
@@ -18,6 +19,7 @@ function change(verb: string, action: () => string[]): string {
 
 export function registerLayers(): void {
   requireBinaries();
+  writeCodeCache();
   const places = change("register", register);
   say(`Registered:${places}\nTo check a program, start it with VK_INSTANCE_LAYERS=${layerName("validation")}`);
 }

@@ -8,7 +8,7 @@ function withLayer(box: Sandbox, variables: NodeJS.ProcessEnv = {}) {
   return { env: { ...checkedEnvironment({}, box.env), ...variables } };
 }
 
-const checkersOf = (box: Sandbox): number[] => box.processes("hosting/own-checker.js");
+const checkersOf = (box: Sandbox): number[] => box.processes("hosting/own-checker.cjs");
 
 test("a clean program is left in silence, with no process or file behind it", async () => {
   const box = new Sandbox();

@@ -12,7 +12,7 @@ export function copyBareChain(folder: string): [program: string, layer: string] 
   cpSync(built("vk-bare-chain"), program);
   cpSync(libraryPath("validation"), layer);
   mkdirSync(join(folder, "dist", "hosting"), { recursive: true });
-  writeFileSync(join(folder, "dist", "hosting", "own-checker.js"), "\n");
+  writeFileSync(join(folder, "dist", "hosting", "own-checker.cjs"), "\n");
   spawnSync("chmod", ["-R", "a+rX", folder]);
   return [program, layer];
 }
