@@ -45,7 +45,9 @@ function counterSource(wait: Operation, payload: Payload, state: Counting): Wait
   const reached = state.forgotten >= value || (!rewindable && state.counter >= value);
   // The lane that waits for 2 and then signals 3 expects somebody else to signal 2.
   const behind = next?.batch.lane === batch.lane && next.batch.position >= batch.position;
-  const provider = reached || behind ? undefined : next;
+  // A counter that has got as far as the next signal may have passed the value on its way there.
+  const passed = state.forgotten < value && next !== undefined && state.counter >= next.value;
+  const provider = (reached && !passed) || behind ? undefined : next;
   const lacking = !reached && provider === undefined;
   awaitSignal(state, wait, lacking);
   return { provider, open: true, unseen: !reached && isHeldOutside(payload), lacking, provisional: true };

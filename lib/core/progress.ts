@@ -16,6 +16,8 @@ type Counter = Payload<Counting>;
 /** Beyond this many batches that could run and were never waited for, the oldest are forgotten. */
 export const MAX_PENDING_BATCHES = 16_384;
 
+const PASSED_VALUE = "saw a shared counter reach a value that no signal in sight gives exactly";
+
 const toResolve: Lane[] = [];
 const toFinish: Batch[] = [];
 
@@ -183,7 +185,10 @@ function queueSignalsUpTo(payload: Counter, value: U64, witness: Call, waiter: B
   const { signals, forgotten, promised } = payload.state;
   let ender = enderOf(payload.state, value, payload.shared ? undefined : waiter);
   // Unless others can signal it too, a counter that stops at no exact match has gone on to our next signal.
-  if (ender !== undefined && ender.value !== value && (payload.shared || value <= forgotten)) ender = undefined;
+  if (ender !== undefined && ender.value !== value && (payload.shared || value <= forgotten)) {
+    if (value > payload.state.value && value > forgotten) glimpse(ender.batch, witness.that(PASSED_VALUE));
+    ender = undefined;
+  }
   if (ender === undefined && value > promised) distrust(payload, witness);
   const highest = ender?.value ?? value;
   if (ender !== undefined) toFinish.push(ender.batch);

@@ -72,6 +72,22 @@ describe("what is legal gets no error or warning", () => {
               }),
           ),
         ),
+      ...Object.fromEntries(
+        ["queue", "host"].map((waiter) => [
+          `the ${waiter} waits for a value that the timeline has passed on its way to a higher one`,
+          (p) =>
+            takeTurns(p, [
+              (a) => {
+                a.submit(a.write, { signal: [[a.t, 2]] });
+                a.d.unseen(() => a.d.wait(a.t, 2));
+              },
+              (b) => {
+                if (waiter === "host") b.d.wait(b.t, 1);
+                b.submit(b.read, { wait: waiter === "host" ? [] : [[b.t, 1]] });
+              },
+            ]),
+        ]),
+      ),
       "an acquire with no release before it": (p) =>
         takeTurns(p, [(a) => a.submit(a.write, { signal: [[a.t, 1]] }), (b) => acquireAndRead(b, 1)]),
       "two readers each acquire after one release": (p) =>

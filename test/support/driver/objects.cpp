@@ -75,6 +75,8 @@ Commands ObjectCommands() {
       IGNORED(CmdFillBuffer),
       IGNORED(CmdCopyBuffer),
       IGNORED(CmdCopyBufferToImage),
+      IGNORED(CmdCopyImageToBuffer),
+      IGNORED(CmdClearColorImage),
       IGNORED(CmdSetLineWidth),
       COMMAND_AS(CreateDebugUtilsMessengerEXT, CreatePlain),
       IGNORED(DestroyDebugUtilsMessengerEXT),
