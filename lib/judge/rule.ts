@@ -66,7 +66,8 @@ export interface Events extends OperationEvents, MemoryEvents {
   overlap: Call;
   /** The call has returned, and `call.result` is set. */
   returned: Call;
-  /** Exports whose handles are still open: from time to time while more are made, and when the process exits. */
+  /** Exports whose handles are still open: from time to time while more are made, and when the process exits.
+   * `exports` are Vulkan's of semaphores and fences, and `origins` are all. */
   heldHandles: { exports: readonly Export[]; origins: readonly Origin[]; exiting: boolean };
   /** The program has closed a descriptor that the current call, which returned long ago, had imported. */
   closedDescriptor: { fd: number };

@@ -11,6 +11,7 @@ import { hostPointerRules } from "./memory/host-pointers.ts";
 import { memoryImportRules } from "./memory/imports.ts";
 import { ownershipRules } from "./memory/ownership.ts";
 import { raceRules } from "./memory/races.ts";
+import { refusedDescriptorRules } from "./memory/refused-descriptors.ts";
 import { sharedResourceRules } from "./memory/resources.ts";
 import { sciBufRules } from "./memory/sci-buf.ts";
 import { d3d12ObjectRules } from "./other-apis/d3d12-objects.ts";
@@ -62,6 +63,7 @@ export const builtinRules: readonly Rule[] = [
   ownershipRules,
   queueRules,
   raceRules,
+  refusedDescriptorRules,
   sciBufRules,
   sciSyncRules,
   semaphoreTypeRules,

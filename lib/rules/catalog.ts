@@ -3,7 +3,7 @@ import { type ScopeEntry, scope } from "../generated/scope.ts";
 import { type Demand, implicitRules } from "../generated/walk.ts";
 import type { Severity } from "../report/finding.ts";
 import { builtinRules } from "./builtin.ts";
-import { unobservableMemoryRules } from "./memory/unobservable.ts";
+import { unobservableMemoryRules } from "./unobservable-memory.ts";
 
 export interface CatalogEntry {
   id: string;

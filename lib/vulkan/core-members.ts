@@ -27,6 +27,8 @@ declare module "../core/call.ts" {
     /** Of a buffer or image that is being created: what the driver says of its handle types, and of its size. */
     support?: readonly HandleTypeSupport[];
     footprint?: U64;
+    /** What `handle` was before an import of memory. If that fails, `handle` tells of the descriptor afterwards. */
+    imported?: NoteArguments["handleFacts"];
     /** The memory types that the driver allows for the imported handle, as a mask. */
     importableTypes?: number;
     hostPointer?: NoteArguments["hostPointerFacts"];

@@ -1,11 +1,10 @@
 /** Handles that are never closed, and objects that outlive their device. */
 
 import type { HandleMap } from "../../core/handle-map.ts";
-import { type Origin, PayloadExport } from "../../core/origins.ts";
+import type { Origin } from "../../core/origins.ts";
 import type { Process } from "../../core/process.ts";
 import { defineRule, type Rule, type RuleContext } from "../../judge/rule.ts";
 import { plural } from "../../report/describe.ts";
-import { Export } from "../../vulkan/state/export-registry.ts";
 import type { SyncObject } from "../../vulkan/state/resources.ts";
 
 // Each limit is far below the 1,024 descriptors that a process usually gets.
@@ -22,7 +21,8 @@ const reported = new WeakMap<Process, Set<string>>();
 
 /** One handle for each living object is a program's own business until it exits. */
 function isSurplus(origin: Origin): boolean {
-  return (origin instanceof Export && origin.repeated) || (origin instanceof PayloadExport && origin.object.destroyed);
+  const { object } = origin;
+  return ("repeated" in origin && origin.repeated === true) || ("destroyed" in object && object.destroyed === true);
 }
 
 function isGrowing(held: readonly Origin[]): boolean {
@@ -80,13 +80,13 @@ export const leakRules: Rule[] = [
   heldRule(
     "LEAK-nt-handle",
     "NT handle",
-    /(Semaphore|Fence)Win32HandleKHR$|SharedHandle/,
+    /Win32HandleKHR$|SharedHandle/,
     "Call CloseHandle once the other side has it. An import does not release an NT handle.",
   ),
   heldRule(
     "LEAK-descriptor",
     "descriptor",
-    /(Semaphore|Fence)FdKHR$/,
+    /FdKHR$/,
     "Close it once it has been sent. Only a successful import in this process closes it for you.",
   ),
   defineRule({

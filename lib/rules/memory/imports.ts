@@ -2,6 +2,16 @@
 import { bitsOf } from "../../capture/names.ts";
 import { VK_ERROR_INVALID_EXTERNAL_HANDLE } from "../../generated/enums.ts";
 import {
+  type Difference,
+  ofDedication,
+  ofDevice,
+  ofDeviceMask,
+  ofDriver,
+  ofGroup,
+  ofMemoryType,
+  ofSize,
+} from "../../judge/memory-differences.ts";
+import {
   describeHandle,
   importRules,
   memberOf,
@@ -13,16 +23,6 @@ import { defineRule, type Handlers, type Rule, type RuleContext } from "../../ju
 import type { Fault } from "../../judge/transfer-rule.ts";
 import { DMA_BUF, dedicationOf, OPAQUE_TYPES } from "../../vulkan/state/memory-info.ts";
 import { DeviceMemoryExport } from "../../vulkan/state/memory-registry.ts";
-import {
-  type Difference,
-  ofDedication,
-  ofDevice,
-  ofDeviceMask,
-  ofDriver,
-  ofGroup,
-  ofMemoryType,
-  ofSize,
-} from "./differences.ts";
 
 function differs(traced: TracedImport, member: string, ...kinds: Difference[]): Fault | undefined {
   const { exported } = traced;
@@ -85,7 +85,7 @@ function explainRefusal(traced: TracedImport): Fault | undefined {
   const refusal = `${describeHandle(traced)} was refused as ${typeName(handleType)}.`;
   const fault = differs(traced, member, ofSize, ofMemoryType, ofDedication);
   if (fault) return [member, `${refusal} ${fault[1]}`, fault[2]];
-  const kind = call.notes?.handle?.typeName;
+  const kind = call.notes?.imported?.typeName;
   const unknown = `${kind ? `It is of the kind "${kind}". ` : ""}Its export is out of sight, so nothing can be compared.`;
   const known = exported
     ? "Its size, memory type, dedicated resource, device and driver agree with the export."

@@ -7,7 +7,12 @@ import type { Pointee, U64, VkMemoryAllocateInfo } from "../../generated/types.t
 import type { Device } from "../state/device.ts";
 import { Buffer, Image, Memory, type SharedResource } from "../state/memory.ts";
 import { DMA_BUF, type ImportRequest, importOf, type MemoryTransport } from "../state/memory-info.ts";
-import { DeviceMemoryExport, type MemoryRegistry, memoryTypeNames } from "../state/memory-registry.ts";
+import {
+  DeviceMemoryExport,
+  type MemoryRegistry,
+  memoryTypeNames,
+  RefusedDescriptor,
+} from "../state/memory-registry.ts";
 import { destroy } from "./device-objects.ts";
 import { type Effects, NONE } from "./effect.ts";
 
@@ -70,6 +75,14 @@ export function retireMemory(memory: Memory): void {
 
 export const memoryEffects: Effects = {
   vkAllocateMemory: {
+    begin({ pAllocateInfo }, call, device) {
+      const request = pAllocateInfo && importOf(pAllocateInfo);
+      if (request?.transport !== "descriptor" || call.notes === undefined) return;
+      call.notes.imported = call.notes.handle;
+      call.settle = (succeeded) => {
+        if (!succeeded) call.process.memoryRegistry.addRefused(new RefusedDescriptor(call, device, request.handle));
+      };
+    },
     end({ pAllocateInfo }, call, device, world) {
       if (pAllocateInfo) allocate(pAllocateInfo, call, device, world.memory);
     },

@@ -4,11 +4,12 @@
  */
 import { flagNames } from "../../capture/names.ts";
 import { RecentMap } from "../../common/recent-map.ts";
-import type { Call } from "../../core/call.ts";
+import type { Call, Evidence } from "../../core/call.ts";
 import { type Allocation, MemoryExport } from "../../core/memory.ts";
 import { KeyedMutex } from "../../core/objects.ts";
 import { isUnique, keyOfName, type Origin, type Origins } from "../../core/origins.ts";
 import { HANDLE_MISSING, HANDLE_WRONG_TYPE } from "../../generated/enums.ts";
+import type { Device } from "./device.ts";
 import type { Memory } from "./memory.ts";
 import { D3D11_KMT, D3D11_TEXTURE, GLOBAL_TYPES, type MemoryHandle, NT_TYPES } from "./memory-info.ts";
 
@@ -33,6 +34,19 @@ export class DeviceMemoryExport extends MemoryExport {
     });
     this.handleTypes = handleTypes;
     this.repeated = memory.exports?.has(handleTypes) ?? false;
+  }
+}
+
+/** A descriptor whose import has failed. It is among the origins only so that it can be found to be still open. */
+export class RefusedDescriptor implements Origin {
+  readonly call: Call;
+  readonly object: Device;
+  readonly evidence: Evidence;
+
+  constructor(call: Call, device: Device, descriptor: MemoryHandle["handle"]) {
+    this.call = call;
+    this.object = device;
+    this.evidence = call.that(`failed to import descriptor ${descriptor}`);
   }
 }
 
@@ -67,6 +81,10 @@ export class MemoryRegistry {
     this.origins.byKey.set(named.key, exported);
   }
 
+  addRefused(refused: RefusedDescriptor): void {
+    this.origins.add(refused, false);
+  }
+
   /** Others can open named memory with no further call of its creator's. */
   addNamed(memory: Memory, allocation: Allocation, name: string): void {
     const nt = NT_TYPES.reduce((all, type) => all | type) & memory.exportTypes;
@@ -79,7 +97,7 @@ export class MemoryRegistry {
 
   /** The export behind a handle of the open call. It may be one of a semaphore, or of another API. */
   originOf(handle: MemoryHandle, call: Call): Origin | undefined {
-    const facts = call.notes?.handle;
+    const facts = call.notes?.imported ?? call.notes?.handle;
     const identified = facts?.object ? this.origins.numbered(facts.object) : undefined;
     if (identified && !this.mayHaveLostName(identified)) return identified;
     if (facts?.state === HANDLE_MISSING || facts?.state === HANDLE_WRONG_TYPE) return undefined;

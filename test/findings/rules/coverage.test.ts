@@ -6,6 +6,7 @@ import { commandPath } from "../../support/index.ts";
 import * as d3d12 from "../../windows/d3d12/table.ts";
 import { hangCases } from "../hangs/cases.ts";
 import { leakCases } from "../hangs/leak-cases.ts";
+import { refusedCase } from "../memory/handle-cases.ts";
 import { raceCases } from "../races/cases.ts";
 import * as tables from "./cases/index.ts";
 
@@ -14,7 +15,9 @@ const listed: { id: string; status: string; reason?: string }[] = JSON.parse(
 );
 const checked = listed.filter(({ status }) => status === "checked").map(({ id }) => id);
 const triggered = new Set(
-  [...Object.values(tables), hangCases, leakCases, raceCases].flatMap((cases) => cases.map(({ id }) => id)),
+  [...Object.values(tables), hangCases, leakCases, raceCases, [refusedCase]].flatMap((cases) =>
+    cases.map(({ id }) => id),
+  ),
 );
 // Only Windows has NT handles. test/windows leaks them, and test/features/traces finds that in a trace from there.
 triggered.add("LEAK-nt-handle");

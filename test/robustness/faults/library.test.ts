@@ -33,8 +33,8 @@ test("the layer hooks what it captures, passes on the rest, and offers nothing t
   // The layer answers for these two before there is a chain to ask.
   const captured = recordTypes
     .flatMap((type) => (type.kind === "command" ? [type.function] : []))
-    .filter((name) => name !== "vkCreateInstance" && name !== "vkCreateDevice");
-  const others = ["vkCmdDraw", "vkCmdPipelineBarrier", "vkCreateImage", "vkGetPhysicalDeviceFeatures", "vkNotYetEXT"];
+    .filter((name) => name.startsWith("vk") && name !== "vkCreateInstance" && name !== "vkCreateDevice");
+  const others = ["vkCmdDraw", "vkCmdPipelineBarrier", "vkCreateSampler", "vkGetPhysicalDeviceFeatures", "vkNotYetEXT"];
   const { stdout } = runBare([...copyBareChain(stage.folder), ...captured, ...others]);
   const lines = stdout.split("\n");
   // The lookups are those of the instance, the physical device and the device.

@@ -1,13 +1,13 @@
 /** The ways in which an import of memory can differ from its export. Each gives a sentence, or nothing. */
-import { findChained } from "../../capture/chain.ts";
-import { enumName, flagNames } from "../../capture/names.ts";
-import { hex } from "../../common/hex.ts";
-import { VK_MEMORY_ALLOCATE_DEVICE_MASK_BIT } from "../../generated/enums.ts";
-import type { U64 } from "../../generated/types.ts";
-import { describeHandle, type TracedImport } from "../../judge/memory-rule.ts";
-import type { Device } from "../../vulkan/state/device.ts";
-import type { Memory, SharedResource } from "../../vulkan/state/memory.ts";
-import { dedicationOf } from "../../vulkan/state/memory-info.ts";
+import { findChained } from "../capture/chain.ts";
+import { enumName, flagNames } from "../capture/names.ts";
+import { hex } from "../common/hex.ts";
+import { VK_MEMORY_ALLOCATE_DEVICE_MASK_BIT } from "../generated/enums.ts";
+import type { U64 } from "../generated/types.ts";
+import type { Device } from "../vulkan/state/device.ts";
+import type { Memory, SharedResource } from "../vulkan/state/memory.ts";
+import { dedicationOf } from "../vulkan/state/memory-info.ts";
+import { describeHandle, type TracedImport } from "./memory-rule.ts";
 
 export type Difference = (traced: TracedImport, exporter: Memory) => string | undefined;
 
