@@ -6,7 +6,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { type Contender, contenders, type Setting } from "./bench/contender.ts";
+import { type Contender, contenders, type Setting, usualContenders } from "./bench/contender.ts";
 import { HANDOVER_COLUMNS, handovers, passFrames } from "./bench/handover.ts";
 import { type Measure, measures } from "./bench/measures.ts";
 
@@ -27,9 +27,9 @@ function format(figure: number): string {
 
 /** The contenders take turns within each run, so that a slow spell of the machine hits them alike. */
 async function row(measure: Measure, folder: string, driver: Setting["driver"]): Promise<string> {
-  const figures: Record<Contender, number[]> = { none: [], khronos: [], stream: [], block: [] };
+  const figures: Record<Contender, number[]> = { none: [], khronos: [], stream: [], block: [], deferred: [] };
   for (let run = 0; run < (measure.once ? 1 : Number(values.runs)); run++) {
-    for (const contender of measure.contenders ?? contenders)
+    for (const contender of measure.contenders ?? usualContenders)
       figures[contender].push(await measure.take({ folder, driver, contender }));
   }
   const [none, peer, ...ours] = contenders.map((contender) => median(figures[contender]));

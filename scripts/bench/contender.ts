@@ -8,7 +8,9 @@ import { layerVariables } from "../../lib/install/environment.ts";
 import { packageRoot } from "../../lib/install/paths.ts";
 import { stackEnvironment } from "../../test/support/run/drivers.ts";
 
-export const contenders = ["none", "khronos", "stream", "block"] as const;
+export const contenders = ["none", "khronos", "stream", "block", "deferred"] as const;
+/** Deferred mode differs from stream mode only for a program that has a debug callback. */
+export const usualContenders: readonly Contender[] = contenders.filter((contender) => contender !== "deferred");
 export type Contender = (typeof contenders)[number];
 
 export interface Setting {
@@ -60,7 +62,7 @@ export async function runWorkload(setting: Setting, workload: Workload): Promise
   const { contender } = setting;
   let env = { ...environmentOf(setting), ...workload.variables };
   const command = [workload.program ?? join(packageRoot, "build", "bin", "vk-bench"), ...workload.args.split(" ")];
-  const isOurs = contender === "stream" || contender === "block";
+  const isOurs = contender !== "none" && contender !== "khronos";
   // The shell marks the application's end, which `run` itself outlives.
   command.unshift("sh", "-c", 'echo began 0 && "$@" && echo exited 0', "sh");
   if (isOurs && workload.ownChecker) env = { ...env, ...layerVariables({}, env), VK_INTERLOCK_MODE: contender };

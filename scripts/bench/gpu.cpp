@@ -6,6 +6,29 @@
 #include <cstdlib>
 
 namespace bench {
+namespace {
+
+// The benchmark refuses a run in which a layer says anything.
+VkBool32 VKAPI_PTR PrintMessage(VkDebugUtilsMessageSeverityFlagBitsEXT /*severity*/,
+                                VkDebugUtilsMessageTypeFlagsEXT /*types*/,
+                                const VkDebugUtilsMessengerCallbackDataEXT* data, void* /*user*/) {
+  std::fprintf(stderr, "Validation Error: %s\n", data->pMessageIdName);
+  return VK_FALSE;
+}
+
+VkDebugUtilsMessengerEXT NewMessenger(VkInstance instance) {
+  VkDebugUtilsMessengerCreateInfoEXT info{VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT};
+  info.messageSeverity =
+      VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT | VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT;
+  info.messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT;
+  info.pfnUserCallback = PrintMessage;
+  const PFN_vkVoidFunction create = VK(vkGetInstanceProcAddr)(instance, "vkCreateDebugUtilsMessengerEXT");
+  VkDebugUtilsMessengerEXT messenger = VK_NULL_HANDLE;
+  Check(reinterpret_cast<PFN_vkCreateDebugUtilsMessengerEXT>(create)(instance, &info, nullptr, &messenger));
+  return messenger;
+}
+
+}  // namespace
 
 void* Export(const char* name) {
   static void* const loader = dlopen("libvulkan.so.1", RTLD_NOW);
@@ -21,11 +44,15 @@ void Check(VkResult result) {
   std::exit(2);
 }
 
-Gpu::Gpu(const std::vector<const char*>& extensions, uint32_t queues) {
+Gpu::Gpu(const std::vector<const char*>& extensions, uint32_t queues, bool callback) {
   VkApplicationInfo application{VK_STRUCTURE_TYPE_APPLICATION_INFO};
   application.apiVersion = VK_API_VERSION_1_2;
-  const VkInstanceCreateInfo instance_info{VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO, nullptr, 0, &application};
+  VkInstanceCreateInfo instance_info{VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO, nullptr, 0, &application};
+  const char* const debug_utils = "VK_EXT_debug_utils";
+  instance_info.enabledExtensionCount = callback ? 1 : 0;
+  instance_info.ppEnabledExtensionNames = &debug_utils;
   Check(VK(vkCreateInstance)(&instance_info, nullptr, &instance));
+  if (callback) messenger = NewMessenger(instance);
   uint32_t count = 1;
   VkPhysicalDevice physical_device = nullptr;
   VK(vkEnumeratePhysicalDevices)(instance, &count, &physical_device);
@@ -53,6 +80,10 @@ Gpu::~Gpu() {
   for (VkSemaphore timeline : timelines) VK(vkDestroySemaphore)(device, timeline, nullptr);
   VK(vkDestroyCommandPool)(device, pool, nullptr);
   VK(vkDestroyDevice)(device, nullptr);
+  if (messenger != VK_NULL_HANDLE) {
+    const PFN_vkVoidFunction destroy = VK(vkGetInstanceProcAddr)(instance, "vkDestroyDebugUtilsMessengerEXT");
+    reinterpret_cast<PFN_vkDestroyDebugUtilsMessengerEXT>(destroy)(instance, messenger, nullptr);
+  }
   VK(vkDestroyInstance)(instance, nullptr);
 }
 

@@ -18,7 +18,7 @@ void Check(VkResult result);
 
 // An instance and a device, with its first queue and one recorded command buffer.
 struct Gpu {
-  explicit Gpu(const std::vector<const char*>& extensions = {}, uint32_t queues = 1);
+  explicit Gpu(const std::vector<const char*>& extensions = {}, uint32_t queues = 1, bool callback = false);
   ~Gpu();
   Gpu(const Gpu&) = delete;
   Gpu& operator=(const Gpu&) = delete;
@@ -31,6 +31,7 @@ struct Gpu {
   void Signal(VkSemaphore timeline, uint64_t value) const;
 
   VkInstance instance = nullptr;
+  VkDebugUtilsMessengerEXT messenger = VK_NULL_HANDLE;
   VkDevice device = nullptr;
   VkQueue queue = nullptr;
   VkCommandPool pool = nullptr;

@@ -7,7 +7,7 @@ import { type Contender, runWorkload, type Setting, type Timing, type Workload }
 export interface Measure {
   name: string;
   unit: string;
-  /** The default is all. */
+  /** The default is all but `deferred`. */
   contenders?: readonly Contender[];
   /** The default is the mock driver alone. */
   drivers?: readonly Setting["driver"][];
@@ -37,11 +37,13 @@ function perSubmit(
 }
 
 /** Five seconds go unmeasured under our layer: at this rate, it takes the checker's code that long to be optimized. */
-function frames(name: string, gap: number): Measure {
+function frames(name: string, gap: number, callback = false): Measure {
   const count = 480;
   const take = async (setting: Setting): Promise<number> => {
     const warmUp = setting.contender === "none" || setting.contender === "khronos" ? 60 : 1200;
-    const { elapsed } = await runWorkload(setting, { args: `frames warm-up=${warmUp} count=${count} gap=${gap}` });
+    const { elapsed } = await runWorkload(setting, {
+      args: `frames warm-up=${warmUp} count=${count} gap=${gap} callback=${Number(callback)}`,
+    });
     return (100 * elapsed) / count / FRAME_MICROSECONDS;
   };
   return { name, unit: "% of the frame", once: true, take };
@@ -141,6 +143,10 @@ export const measures: readonly Measure[] = [
   ),
   commandFrames("A frame with 2,000 recorded commands, 20 of them on shared resources", 20, "µs a frame"),
   { name: "A frame of vkcube, 64 × 64", unit: "µs", drivers: ["lavapipe"], take: cubeFrame },
+  {
+    ...frames("240 Hz, 10 calls together, with a debug callback", 0, true),
+    contenders: ["none", "khronos", "block", "deferred"],
+  },
   frames("240 Hz, 10 calls 300 µs apart", 300),
   timed(
     "A program that exits at once, until its report is out",

@@ -67,7 +67,7 @@ void StartUp(const Options& /*options*/) {
 
 // Ten calls a frame at 240 Hz, with `gap` microseconds of the application's own work before each.
 void Frames(const Options& options) {
-  Gpu gpu;
+  Gpu gpu({}, 1, options.Get("callback", 0) != 0);
   VkSemaphore timeline = gpu.NewTimeline();
   const VkFenceCreateInfo info{VK_STRUCTURE_TYPE_FENCE_CREATE_INFO, nullptr, VK_FENCE_CREATE_SIGNALED_BIT};
   VkFence fence = VK_NULL_HANDLE;
