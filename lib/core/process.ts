@@ -16,6 +16,8 @@ export class Thread {
   notes: CallNotes | undefined = undefined;
   /** The model's clock when its current call began, or its current loop of waits that time out. */
   since = 0;
+  /** What the last event that it asked for waits for. It may be blocked on that event, out of our sight. */
+  event: HostWait | undefined = undefined;
   /** The last wait of that loop, and when it timed out. */
   retry: { wait: HostWait; at: number; count: number } | undefined = undefined;
   /** What the arguments of one of its waits came to say, when they were changed during the call. */

@@ -75,7 +75,9 @@ function mayLearn(counter: Payload<Counting>, value: U64, evidence: Evidence): v
 }
 
 /** A call that blocks has returned, or one that does not has been given its event. */
-export function endCompletion({ call, goals, any }: HostWait, blocked: boolean): void {
+export function endCompletion(wait: HostWait, blocked: boolean): void {
+  const { call, goals, any } = wait;
+  if (!blocked) call.thread.event = wait;
   for (const goal of goals) {
     if (goal.kind !== "payload" || !goal.payload.isCounting()) continue;
     const verb = blocked ? "may have waited for" : "asked for an event, which waits for";

@@ -118,10 +118,11 @@ export class HangWatch {
 
   /** Says what these threads are waiting for, if anything, and what holds that up. */
   describe(heading: string, threads: Iterable<Thread>): void {
-    const waits = [...threads].flatMap((thread) => currentWait(thread) ?? []);
+    const forecasts = new Forecasts(this.context.model.processes.values());
+    const stuckEvent = ({ event }: Thread): HostWait[] => (event && findStall(event, forecasts) ? [event] : []);
+    const waits = [...threads].flatMap((thread) => currentWait(thread) ?? stuckEvent(thread));
     if (waits.length === 0) return;
     for (const { call } of waits) this.described.set(call.thread, call.thread.since);
-    const forecasts = new Forecasts(this.context.model.processes.values());
     const lines = waits.flatMap((wait) => {
       const chain = findStall(wait, forecasts)?.chain ?? [];
       return [
@@ -139,7 +140,8 @@ export class HangWatch {
 
   private describeWait({ call, goals, any }: HostWait): string {
     const more = goals.length > 3 ? ["more"] : [];
-    return `${this.describeCall(call)} waits for ${[...goals.slice(0, 3).map(describeGoal), ...more].join(any ? " or " : " and ")}`;
+    const verb = call.thread.event?.call === call ? "asked for an event, which waits" : "waits";
+    return `${this.describeCall(call)} ${verb} for ${[...goals.slice(0, 3).map(describeGoal), ...more].join(any ? " or " : " and ")}`;
   }
 
   /** Stops watching a thread, and those that its finding tells of. Gives its hang if the finding may still change. */

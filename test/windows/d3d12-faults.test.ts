@@ -60,3 +60,13 @@ describe.each(WAYS)("Direct3D 12, %s", (way) => {
     ]);
   });
 });
+
+test("a program that is killed has its event explained, if that could never have been set", async () => {
+  const [stuck, free] = await Promise.all(
+    (["faulty", "correct"] as const).map((twin) => runCases("injected", twin, ["cycle_behind_event"])),
+  );
+  expect(stuck.stderr).toMatch(/asked for an event, which waits for ID3D12Fence .* to reach 1\s+vkQueueSubmit/);
+  expect(stuck.stderr).toMatch(/ID3D12CommandQueue::Wait\(\) .* submitted a wait/);
+  expect(free.stderr).not.toContain("asked for an event");
+  expect([stuck.problems, free.problems]).toEqual([[], []]);
+});

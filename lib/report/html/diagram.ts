@@ -14,6 +14,8 @@ import type { Ending, Scene } from "./scene.ts";
 
 const STUCK_FOOTER = 64;
 const STUCK_LABEL_WIDTH = 144;
+/** The results that go without saying, of each API. */
+const SUCCESSES = new Set<string | undefined>(["VK_SUCCESS", "S_OK", "returned"]);
 /** A picture that has to shrink further than this can be switched to its full size. */
 const LEGIBLE_SCALE = 0.8;
 const OVERHANG = METRICS.gap / 2 - 4;
@@ -82,7 +84,7 @@ function drawUse({ verb, object, extent }: MemoryUse, labels: Labels): Markup {
 
 function drawCard({ card, lane, y, height, noteLines }: Box, finding: Finding, labels: Labels): Markup {
   const { record, role, note, place } = card;
-  const result = record.result !== "VK_SUCCESS" && record.result?.replace(/^VK_(ERROR_)?/, "");
+  const result = !SUCCESSES.has(record.result) && record.result?.replace(/^VK_(ERROR_)?/, "");
   const content = html`<div class="card ${role}" data-call="${record.call}">
     <div class="title" title="${card.title}">
       ${role === "fault" && html`<mark>${finding.severity === "info" ? "i" : "!"}</mark>`}

@@ -23,6 +23,16 @@ CASE(cycle) {
   s.Drain();
 }
 
+// It stands for a program that is blocked on an event, and is then killed.
+CASE(cycle_behind_event) {
+  const Shared there = s.Share();
+  const Shared back = s.Share();
+  s.Submit(Point{back.semaphore, 1}, Point{there.semaphore, 1});
+  AnswerInDirect3D(s, there.fence, back.fence);
+  OK(there.fence->SetEventOnCompletion(1, CreateEventW(nullptr, FALSE, FALSE, nullptr)));
+  TerminateProcess(GetCurrentProcess(), 9);
+}
+
 CASE(never_signalled) {
   const Shared shared = s.Share();
   OK(s.Queue()->Signal(shared.fence, 1));

@@ -8,24 +8,26 @@
 namespace shim {
 namespace {
 
-// Wine's Direct3D runs on Vulkan, and Windows' does not. So the layers are kept from it, by what switches them on.
-class WithoutLayers {
+// Gives a variable another value for a while. An empty value removes it.
+class Setting {
  public:
-  WithoutLayers() { _wputenv_s(kName, L""); }
-  WithoutLayers(const WithoutLayers&) = delete;
-  WithoutLayers& operator=(const WithoutLayers&) = delete;
-  ~WithoutLayers() { _wputenv_s(kName, value_.c_str()); }
+  Setting(const wchar_t* name, const wchar_t* value) : name_(name) { _wputenv_s(name, value); }
+  Setting(const Setting&) = delete;
+  Setting& operator=(const Setting&) = delete;
+  ~Setting() { _wputenv_s(name_, before_.c_str()); }
 
  private:
-  static constexpr const wchar_t* kName = L"VK_INSTANCE_LAYERS";
-  const std::wstring value_ = _wgetenv(kName) != nullptr ? _wgetenv(kName) : L"";
+  const wchar_t* name_;
+  const std::wstring before_ = _wgetenv(name_) != nullptr ? _wgetenv(name_) : L"";
 };
 
 HRESULT CreateDevice(IUnknown* adapter, D3D_FEATURE_LEVEL level, REFIID id, void** out) {
   const wchar_t* path = L"C:\\windows\\system32\\d3d12.dll";
   LoadLibraryW(path);
   auto* create = interlock::FindFunction<std::remove_pointer_t<PFN_D3D12_CREATE_DEVICE>>(path, "D3D12CreateDevice");
-  const WithoutLayers hidden;
+  // Wine's Direct3D runs on Vulkan, and Windows' does not. So the layers are kept from it.
+  const Setting no_named_layers(L"VK_INSTANCE_LAYERS", L"");
+  const Setting no_implicit_layer(L"DISABLE_VK_INTERLOCK", L"1");
   const HRESULT result = create(adapter, level, id, out);
   if (result == S_OK) Extend(static_cast<ID3D12Device*>(*out));
   return result;
