@@ -1,6 +1,6 @@
 /**
- * `npm run bench [-- [--runs N] [PATTERN]]`: no layer, the Khronos layer and our modes, side by side. The pattern is a
- * regular expression, and chooses rows by their driver and name.
+ * `npm run bench [-- [--runs N] [--million] [PATTERN]]`: no layer, the Khronos layer and our modes, side by side. The
+ * pattern is a regular expression, and chooses rows by their driver and name.
  */
 import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
@@ -11,7 +11,11 @@ import { HANDOVER_COLUMNS, handovers, passFrames } from "./bench/handover.ts";
 import { type Measure, measures } from "./bench/measures.ts";
 
 const { values, positionals } = parseArgs({
-  options: { runs: { type: "string", default: "3" }, only: { type: "string", default: "" } },
+  options: {
+    runs: { type: "string", default: "3" },
+    only: { type: "string", default: "" },
+    million: { type: "boolean" },
+  },
   allowPositionals: true,
 });
 const pattern = new RegExp(positionals[0] ?? values.only, "i");
@@ -80,9 +84,10 @@ try {
     const rows = measures.filter(({ drivers = ["mock"] }) => drivers.includes(driver));
     count += await table(columns, rows, (measure) => row(measure, folder, driver));
   }
-  count += await table(HANDOVER_COLUMNS, handovers, async ({ name, args }) => {
-    const figures = await passFrames(folder, args);
-    return `| ${[name, ...figures.map(format)].join(" | ")} |`;
+  count += await table(HANDOVER_COLUMNS, handovers, async ({ name, args, frames: few }) => {
+    const frames = values.million ? 1_000_000 : few;
+    const figures = await passFrames(folder, args, frames);
+    return `| ${[name, frames.toLocaleString("en"), ...figures.map(format)].join(" | ")} |`;
   });
   if (count === 0) {
     console.error(`No row matches ${pattern}.`);

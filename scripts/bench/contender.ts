@@ -29,6 +29,8 @@ export interface Workload {
   /** The layer starts its own checker, where otherwise `vk-interlock run` is it. */
   ownChecker?: boolean;
   oneCore?: boolean;
+  /** In milliseconds. */
+  timeout?: number;
   /** Called each time that a workload holds. */
   whileHolding?(application: number, checker: number): Promise<void>;
 }
@@ -70,7 +72,7 @@ export async function runWorkload(setting: Setting, workload: Workload): Promise
     command.unshift(process.execPath, join(packageRoot, "dist", "cli", "main.js"), "run", "--mode", contender, "--");
   if (workload.oneCore) command.unshift("taskset", "-c", "0");
 
-  const child = spawn(command[0] ?? "", command.slice(1), { env, timeout: TIMEOUT_MILLISECONDS });
+  const child = spawn(command[0] ?? "", command.slice(1), { env, timeout: workload.timeout ?? TIMEOUT_MILLISECONDS });
   const closed = once(child, "close");
   let said = "";
   child.stderr.on("data", (bytes) => {
