@@ -154,6 +154,10 @@ export const measures: readonly Measure[] = [
     startUp,
     ({ untilChecked }) => untilChecked / 1000,
   ),
+  {
+    ...timed("A call of vk_interlock.h", "ns", { args: "header count=150000" }, ({ elapsed }) => elapsed / 150),
+    contenders: ["none", ...OURS],
+  },
   once(perSubmit("Two threads, 300,000 submits", "untilChecked", 300_000, "threads=2")),
   perSubmit("Eight processes, 400,000 submits", "untilChecked", 400_000, "processes=8"),
   once(perSubmit("One core for both sides, 300,000 submits", "untilChecked", 300_000, "", true)),

@@ -39,4 +39,7 @@ inline void Hold() {
 void CommandFrames(const Options& options);
 void Handover(const Options& options);
 
+// This is in header.cpp.
+void HeaderCalls(const Options& options);
+
 }  // namespace bench

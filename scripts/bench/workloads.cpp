@@ -116,9 +116,11 @@ int main(int argc, char** argv) {
                                                                             {"start-up", bench::StartUp},
                                                                             {"frames", bench::Frames},
                                                                             {"command-frames", bench::CommandFrames},
-                                                                            {"handover", bench::Handover}};
+                                                                            {"handover", bench::Handover},
+                                                                            {"header", bench::HeaderCalls}};
   if (argc < 2 || workloads.count(argv[1]) == 0) {
-    std::fputs("usage: vk-bench submits|record|start-up|frames|command-frames|handover [name=number...]\n", stderr);
+    std::fputs("usage: vk-bench submits|record|start-up|frames|command-frames|handover|header [name=number...]\n",
+               stderr);
     return 2;
   }
   bench::Options options;
