@@ -18,11 +18,10 @@ import { expectClean } from "../rules/harness.ts";
 
 /** Gives the memory as its maker, the header and Vulkan have it. */
 function share(p: Program, d: Device, type: number, win32Name?: string) {
-  const sharing = { type, width: type === SCI_BUF ? undefined : 16 };
-  const original = d.unseen(() => new Shared(d, { ...sharing, win32Name }));
+  const original = d.unseen(() => new Shared(d, { type, win32Name }));
   const from = win32Name ?? d.unseen(() => original.export().output);
   const told = openMemory(p, from, "frame");
-  return { original, told, ours: new Shared(d, { ...sharing, from }) };
+  return { original, told, ours: new Shared(d, { type, from }) };
 }
 
 function keyedMutex(type: number, name?: string) {
