@@ -1,6 +1,6 @@
 /** A clean run shows what it saw. */
 import { expect, test } from "vitest";
-import { run, VK } from "../../support/index.ts";
+import { MEMORY, MEMORY_FD, run, VK } from "../../support/index.ts";
 import { Sandbox } from "../cli/sandbox.ts";
 
 const exportable = VK.EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT;
@@ -56,4 +56,23 @@ test.concurrent("a program that shares something new in each frame has it all co
   );
   expect(report.seen).toMatchObject({ exports: 60, sharedSync: 60, shared: { length: 50 } });
   expect(stderr).toContain("shared: and 54 more");
+});
+
+test.concurrent("shared memory is listed with its holders in both processes", async () => {
+  const { report, stderr, pids } = await run(
+    (p) => {
+      const { memory } = p.device(MEMORY_FD);
+      const fd = memory.exportFd(memory.allocate({ exportable: MEMORY.FD }));
+      p.inherit(fd);
+      p.spawn(() => void p.device(MEMORY_FD).memory.importFd(fd)).wait();
+      p.close(fd);
+    },
+    { driver: "swiftshader" },
+  );
+  const holders = [
+    { type: "VkDeviceMemory", pid: pids[0], role: "exported" },
+    { type: "VkDeviceMemory", pid: pids[1], role: "imported" },
+  ];
+  expect(report.seen).toMatchObject({ matchedImports: 1, sharedMemory: 1, shared: [{ kind: "memory", holders }] });
+  expect(stderr).toMatch(/shared: memory exported from VkDeviceMemory .*, imported into VkDeviceMemory/);
 });
