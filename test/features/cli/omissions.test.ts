@@ -14,7 +14,7 @@ import { Sandbox } from "./sandbox.ts";
 const MESSAGE_ID = `0x${messageIdNumber(BACKWARD).toString(16)}`;
 const FILES = ["json", "sarif", "junit", "html"].map((format) => [`--${format}`, `report.${format}`]);
 
-describe.concurrent("hidden findings", () => {
+describe("hidden findings", () => {
   test("are counted in the summary and in every report", async () => {
     const box = new Sandbox();
     const flags = ["--ignore", MESSAGE_ID, "--github-annotations", ...FILES.flat()];
@@ -61,7 +61,7 @@ describe.concurrent("hidden findings", () => {
   });
 });
 
-test.concurrent("a finding that only a callback heard is printed at the end, and no other is printed twice", async () => {
+test("a finding that only a callback heard is printed at the end, and no other is printed twice", async () => {
   const box = new Sandbox();
   const program = box.program((p) => {
     leaky(p);
@@ -76,7 +76,7 @@ test.concurrent("a finding that only a callback heard is printed at the end, and
   expect(after).toMatch(/"heard".*Fix:.*1 error, 1 warning/s);
 });
 
-test.concurrent("reports that were written before another failed say that the check is incomplete", async () => {
+test("reports that were written before another failed say that the check is incomplete", async () => {
   const box = new Sandbox();
   const flags = ["--json", "report.json", "--sarif", "-", "--junit", "report.xml", "--html", "gone/page.html"];
   await box.exec(["mkdir", "gone"]);
@@ -97,7 +97,7 @@ test.concurrent("reports that were written before another failed say that the ch
   expect(box.files()).toEqual(["report.json", "report.xml"]);
 });
 
-describe.concurrent("slips", () => {
+describe("slips", () => {
   test.each([
     ["wrapper", 'exec "$@"', 0o755],
     ["script", "#!/bin/sh", 0o644],

@@ -6,7 +6,7 @@ import { Sandbox } from "../cli/sandbox.ts";
 const exportable = VK.EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT;
 const FD = { extensions: ["VK_KHR_external_semaphore_fd"] };
 
-test.concurrent("the summary, the JSON and the page count the work, and name who shares what", async () => {
+test("the summary, the JSON and the page count the work, and name who shares what", async () => {
   const box = new Sandbox({ driver: "swiftshader" });
   const program = box.program((p) => {
     const [a, b] = [p.device(FD), p.device(FD)];
@@ -46,7 +46,7 @@ test.concurrent("the summary, the JSON and the page count the work, and name who
   ]);
 });
 
-test.concurrent("a program that shares something new in each frame has it all counted, and only the first listed", async () => {
+test("a program that shares something new in each frame has it all counted, and only the first listed", async () => {
   const { report, stderr } = await run(
     (p) => {
       const d = p.device(FD);
@@ -58,7 +58,7 @@ test.concurrent("a program that shares something new in each frame has it all co
   expect(stderr).toContain("shared: and 54 more");
 });
 
-test.concurrent("shared memory is listed with its holders in both processes", async () => {
+test("shared memory is listed with its holders in both processes", async () => {
   const { report, stderr, pids } = await run(
     (p) => {
       const { memory } = p.device(MEMORY_FD);
