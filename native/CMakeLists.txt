@@ -24,6 +24,7 @@ interlock_layer(VkLayer_interlock_validation
   layer/memory/resource_queries.cpp
   layer/memory/sharing.cpp
   layer/neighbours.cpp
+  layer/offers.cpp
   layer/os_${OS}.cpp
   layer/queries.cpp
   layer/recording/attachments.cpp

@@ -19,7 +19,7 @@
 namespace interlock {
 namespace {
 
-// Each thread offers one descriptor at a time, and waits for it to be examined.
+// Twice what the layer sends before it waits for them to be examined.
 constexpr size_t kMaxOffered = 256;
 constexpr int kMaxPacketsAtOnce = 1024;
 

@@ -1,7 +1,8 @@
 // Remembers exported objects, so that an import can be traced to its export and a forgotten handle can be found.
 #pragma once
 
-#include <deque>
+#include <list>
+#include <map>
 
 #include "addon/transport.h"
 
@@ -27,6 +28,8 @@ class Ledger {
   void Attribute(uint32_t process, uint64_t value, uint64_t memory);
   void Free(uint32_t process, const Connection& connection, uint64_t memory);
 
+  // The process no longer has this handle.
+  void LetGo(uint32_t process, uint64_t value);
   // The process has ended, and its handles with it. Their objects may still be imported.
   void Depart(uint32_t process);
 
@@ -41,13 +44,21 @@ class Ledger {
 
   enum Pool : uint8_t { kOpaque, kSync, kMemory, kPoolCount };
 
+  struct Entry;
+  struct Precedes {
+    bool operator()(const SystemObject* first, const SystemObject* second) const { return first->Precedes(*second); }
+  };
+  using Entries = std::list<Entry>;
+  using Index = std::multimap<const SystemObject*, Entry*, Precedes>;
+
   struct Entry {
     uint32_t number;
     uint32_t process;
     uint64_t value;
-    // False once the process is known to have let go of this handle.
-    bool held;
     std::unique_ptr<SystemObject> object;
+    Index::iterator place{};
+    // It is in `held_`, until the process is known to have let go of this handle.
+    bool held = false;
     bool signalled = false;
     // It is no export, but a descriptor whose import has failed.
     bool refused = false;
@@ -56,14 +67,21 @@ class Ledger {
     bool freed = false;
   };
 
-  static void MakeRoom(std::deque<Entry>& pool);
+  // Gives the new entry's number.
+  uint32_t Enter(uint32_t process, const Offer& offer, std::unique_ptr<SystemObject> object);
+  void MakeRoom(Entries& pool);
+  void Erase(Entries& pool, Entries::iterator entry);
   // The number of the object's latest export, or 0.
   uint32_t Identify(uint32_t process, const Connection& connection, const SystemObject& object);
+  // Lets go of a held entry, unless its process still has the handle.
+  void Verify(const Entry& entry, const Connection& connection);
   void DropOrphans();
-  void LetGo(uint32_t process, uint64_t value);
 
   // Sync descriptors come by the frame, and must not push out the opaque handles, which are made once and kept.
-  std::deque<Entry> pools_[kPoolCount];
+  Entries pools_[kPoolCount];
+  Index by_object_;
+  // By process and value.
+  std::map<std::pair<uint32_t, uint64_t>, Entry*> held_;
   uint32_t last_number_ = 0;
 };
 

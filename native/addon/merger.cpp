@@ -21,7 +21,7 @@ std::optional<Offer> ParseOffer(const FrameHeader& header, const uint8_t* frame)
   if (header.size < sizeof header + sizeof words) return std::nullopt;
   std::memcpy(&words, frame + sizeof header, sizeof words);
   const size_t length = words.name_status < Encoder::kPresent ? 0 : words.name_status - Encoder::kPresent;
-  if (words.role > HANDLE_REFUSED || words.kind > HANDLE_MEMORY_NT ||
+  if (words.role > HANDLE_CLOSED || words.kind > HANDLE_MEMORY_NT ||
       length * sizeof(char16_t) > header.size - sizeof header - sizeof words) {
     return std::nullopt;
   }
@@ -158,6 +158,10 @@ bool Merger::Intercept(Peer& peer, const FrameHeader& header) {
   if (!offer) {
     // Either it is malformed, or it is a note that only the addon may write.
     peer.reader.MarkCorrupt();
+    return true;
+  }
+  if (offer->role == HANDLE_CLOSED) {
+    ledger_.LetGo(peer.number, offer->value);
     return true;
   }
   // The new handle is not yet the application's to close, so it is left out of the audit.

@@ -31,6 +31,17 @@ class OpenFile final : public SystemObject {
            fcntl(fd_.Get(), kQueryDuplicate, other.fd_.Get()) == 1;
   }
 
+  // Files that share an inode are ordered by the kernel. Where kcmp is forbidden, they all count as equal.
+  bool Precedes(const SystemObject& object) const override {
+    const auto& other = static_cast<const OpenFile&>(object);
+    if (device_ != other.device_) return device_ < other.device_;
+    if (inode_ != other.inode_) return inode_ < other.inode_;
+    if (inode_is_unique_) return false;
+    static const pid_t self = getpid();
+    constexpr long kLess = 1;
+    return syscall(SYS_kcmp, self, self, KCMP_FILE, fd_.Get(), other.fd_.Get()) == kLess;
+  }
+
   // The kernel names what has no path: "anon_inode:[eventfd]", "pipe:[7]", "/memfd:name (deleted)".
   std::string Kind() const override {
     char text[128];

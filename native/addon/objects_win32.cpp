@@ -54,6 +54,11 @@ class NtObject final : public SystemObject {
     return path_.empty() ? AreOfOneObject(handle_, other.handle_) : StillHasItsName();
   }
 
+  // Windows gives no order to objects that have no name.
+  bool Precedes(const SystemObject& object) const override {
+    return path_ < static_cast<const NtObject&>(object).path_;
+  }
+
   bool IsPinned() const override { return path_.empty(); }
 
  private:

@@ -28,6 +28,8 @@ class SystemObject {
   virtual ~SystemObject() = default;
   // True only if that is certain.
   virtual bool IsSameAs(const SystemObject& other) const = 0;
+  // An order for looking objects up. Of two that may be the same, neither precedes the other.
+  virtual bool Precedes(const SystemObject& other) const = 0;
   // What kind of object it is, in a user's words. Empty if the examination has told all that is known.
   virtual std::string Kind() const { return ""; }
   // Of a sync descriptor. True only if that is certain.
@@ -67,7 +69,7 @@ class Connection {
   virtual uint32_t TreeRoot() const { return 0; }
 
   // Copies from the process's own memory. False if the system does not allow that, or the address is wrong.
-  virtual bool Read(uint64_t address, void* out, size_t size) const = 0;
+  virtual bool Read(uint64_t /*address*/, void* /*out*/, size_t /*size*/) const { return false; }
 
   virtual Examination Examine(const Offer& offer) = 0;
   // Whether the process's handle `value` is, for certain, still a handle of `object`.

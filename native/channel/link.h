@@ -22,6 +22,8 @@ class Link {
   virtual void SleepOn(uint32_t slot, uint32_t milliseconds) = 0;
   // Lets the checker reach a handle of this process. The result goes into the `detail` of the offerHandle note.
   virtual uint32_t Offer(HandleKind kind, uint64_t value) = 0;
+  // Whether an offer takes a duplicate along. Otherwise the handle has to stay open until it has been examined.
+  virtual bool SendsDuplicates() const { return false; }
   // Ends the connection, and waits for a checker of our own to write its reports and exit. Gives its exit status,
   // or kUncheckedStatus if that is not known.
   virtual int Finish(uint32_t milliseconds) = 0;

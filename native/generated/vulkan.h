@@ -2937,6 +2937,7 @@ enum HandleRole : int32_t {
   HANDLE_DECLARED = 2,
   HANDLE_QUERIED = 3,
   HANDLE_REFUSED = 4,
+  HANDLE_CLOSED = 5,
 };
 enum HandleKind : int32_t {
   HANDLE_OPAQUE_FD = 0,

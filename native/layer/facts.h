@@ -11,18 +11,16 @@ namespace interlock {
 // What a hook does around a command, unless Facts is specialized for it. Each step gets the call's arguments after
 // the dispatchable handle.
 struct NoFacts {
-  // Imports and exports wait in every mode: their handles must be examined while they are open.
-  static constexpr bool kAlwaysWaits = false;
   // The command is hooked only on a device that enables an external-memory extension.
   static constexpr bool kNeedsSharing = false;
-  // Whether the checker hears of the call at all. This and Waits get arguments that may be unreadable.
+  // Whether the checker hears of the call at all. This and Transfers get arguments that may be unreadable.
   template <typename... Values>
   static bool Concerns(Dispatch& /*state*/, Values... /*arguments*/) {
     return true;
   }
-  // Whether this one call waits in every mode.
+  // Whether the call is an import or an export. It may offer handles, and its result is judged too.
   template <typename... Values>
-  static bool Waits(Values... /*arguments*/) {
+  static bool Transfers(Values... /*arguments*/) {
     return false;
   }
   // Whether a rule looks at this one call, although none looks at every call of its command.
@@ -51,6 +49,13 @@ struct NoFacts {
 
 template <typename Command>
 struct Facts : NoFacts {};
+
+struct TransferFacts : NoFacts {
+  template <typename... Values>
+  static bool Transfers(Values... /*arguments*/) {
+    return true;
+  }
+};
 
 template <>
 struct Facts<record::vkCreateSemaphore> : NoFacts {

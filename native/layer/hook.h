@@ -18,6 +18,9 @@ void ReportStray(const void* caller, Values... arguments) {
   if (!call.Begin(true)) call.Skip();
 }
 
+// Whether the next record of an import or an export waits for the checker.
+inline bool TransferWaits(const Call& call) { return Offers::TakeDemand() || call.Delivers(); }
+
 template <typename Command, typename Pfn = typename Command::Pfn>
 struct Hook;
 
@@ -40,8 +43,9 @@ struct Hook<Command, Result (*)(Handle, Values...)> {
     Command::Arguments(call.Record(), handle, arguments...);
     const bool readable = !call.Record().Malformed();
     if (readable) Around::Before(*state, arguments...);
-    const bool waits = Around::kAlwaysWaits || Around::Waits(arguments...);
-    if (call.Begin(waits || (readable && call.Delivers() && Around::IsJudged(arguments...))))
+    const bool transfers = Around::Transfers(arguments...);
+    if (call.Begin((transfers && TransferWaits(call)) ||
+                   (readable && call.Delivers() && Around::IsJudged(arguments...))))
       return static_cast<Result>(VK_ERROR_VALIDATION_FAILED_EXT);
 
     Around::Commit(*state, arguments...);
@@ -55,7 +59,7 @@ struct Hook<Command, Result (*)(Handle, Values...)> {
     }
     // The results of transfers are judged too, and so are those of submissions that did not succeed.
     const bool failed_submission = std::is_base_of_v<SubmissionFacts, Around> && result != VK_SUCCESS;
-    call.End(result, waits || (failed_submission && call.Delivers()));
+    call.End(result, (transfers && TransferWaits(call)) || (failed_submission && call.Delivers()));
     return static_cast<Result>(result);
   }
 

@@ -56,7 +56,8 @@ int KeptDescriptors::Lend(uint32_t site, int fd) {
 }
 
 void KeptDescriptors::Settle(int fd, int duplicate, bool imported) {
-  if (!imported) return os::CloseDescriptor(duplicate);
+  // Some drivers close a descriptor that they refuse. The program then finds its own closed, as it would without us.
+  if (!imported) return os::CloseDescriptor(os::AreOfOneFile(fd, duplicate) ? duplicate : fd);
   const uint64_t placeholder = os::ReplaceWithPlaceholder(fd);
   if (placeholder == 0) return;
   const std::lock_guard<std::mutex> lock(mutex_);

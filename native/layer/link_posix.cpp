@@ -51,10 +51,17 @@ class SocketLink final : public Link {
   uint32_t Offer(HandleKind kind, uint64_t value) override {
     if (kind == HANDLE_NT || kind == HANDLE_MEMORY_NT || !IsOurs()) return kNoTicket;
     const int fd = static_cast<int>(value);
-    if (fcntl(fd, F_GETFD) < 0) return kNotOpenTicket;
     uint32_t ticket = 1 + tickets_.fetch_add(1, std::memory_order_relaxed) % (kNotOpenTicket - 1);
-    return SendWithDescriptor(socket_, &ticket, sizeof ticket, fd) ? ticket : kNoTicket;
+    // The system limits the descriptors that all of a user's processes have on their way. The checker is taking them.
+    constexpr uint64_t kPatience = 1'000'000'000;
+    for (const uint64_t start = Now(); !SendWithDescriptor(socket_, &ticket, sizeof ticket, fd); Nap()) {
+      if (errno == EBADF) return kNotOpenTicket;
+      if ((errno != EAGAIN && errno != ETOOMANYREFS) || Now() - start > kPatience) return kNoTicket;
+    }
+    return ticket;
   }
+
+  bool SendsDuplicates() const override { return true; }
 
   // The checker is no child of ours, so it sends its status as its last and only byte.
   int Finish(uint32_t milliseconds) override {

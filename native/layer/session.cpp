@@ -98,10 +98,6 @@ void Session::PollDescriptors() {
   writer_.Ask(empty, {0, record::pollDescriptors::kId, 0, 0, 0, ThisThread().id, 0, 0, 0});
 }
 
-void Session::Offer(HandleRole role, HandleKind kind, uint64_t value, LPCWSTR name) {
-  SendWithDetail<record::offerHandle>(link_->Offer(kind, value), role, kind, value, name);
-}
-
 int Session::End() {
   if (writer_.IsClosed()) return 0;
   if (writer_.Settles()) {

@@ -5,6 +5,7 @@
 
 #include "channel/writer.h"
 #include "layer/kept_descriptors.h"
+#include "layer/offers.h"
 #include "layer/os.h"
 #include "layer/sites.h"
 
@@ -65,11 +66,19 @@ class Session {
     SendWithDetail<Note>(0, arguments...);
   }
 
+  template <typename Note, typename... Values>
+  void SendWithDetail(uint32_t detail, Values... arguments) {
+    Encoder record;
+    Note::Arguments(record, arguments...);
+    writer_.Publish(record, {0, Note::kId, 0, 0, 0, ThisThread().id, 0, 0, detail});
+  }
+
   // Has the checker poll the exported sync descriptors now, before the work behind them has had time to finish.
   void PollDescriptors();
 
-  // Has the checker examine a handle or a name. The record that follows must wait, so that the handle stays open.
-  void Offer(HandleRole role, HandleKind kind, uint64_t value, LPCWSTR name);
+  // Has the checker examine a handle or a name. The record that follows must wait if Offers::TakeDemand says so.
+  void Offer(HandleRole role, HandleKind kind, uint64_t value, LPCWSTR name) { offers_.Make(role, kind, value, name); }
+  Offers& Offered() { return offers_; }
 
  private:
   Session(std::unique_ptr<Link> link, bool own_checker);
@@ -80,13 +89,6 @@ class Session {
   // Gives the exit status of the process's own checker, or 0 if it has none.
   int End();
   void SayInherited();
-
-  template <typename Note, typename... Values>
-  void SendWithDetail(uint32_t detail, Values... arguments) {
-    Encoder record;
-    Note::Arguments(record, arguments...);
-    writer_.Publish(record, {0, Note::kId, 0, 0, 0, ThisThread().id, 0, 0, detail});
-  }
 
   const std::unique_ptr<Link> link_;
   SharedMemory& memory_;
@@ -99,6 +101,7 @@ class Session {
   Writer writer_;
   Sites sites_{*this};
   KeptDescriptors kept_{*this};
+  Offers offers_{*this, *link_};
 };
 
 }  // namespace interlock

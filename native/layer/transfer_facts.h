@@ -2,6 +2,7 @@
 #pragma once
 
 #include "layer/facts.h"
+#include "layer/memory/sharing.h"
 
 namespace interlock {
 
@@ -19,6 +20,10 @@ void OfferDescriptor(Device& device, HandleRole role, const Info& info, int fd) 
   // As a sync descriptor, -1 stands for a signal that has already happened.
   if (is_sync && fd == -1) return;
   device.session->Offer(role, is_sync ? HANDLE_SYNC_FD : HANDLE_OPAQUE_FD, static_cast<uint32_t>(fd), nullptr);
+  // Before any process can submit more work on that memory, the checker has to have raised `descriptors_pending`.
+  if (is_sync && role == HANDLE_EXPORTED && device.memory != nullptr && !device.memory->allocations.IsEmpty()) {
+    Offers::DemandWait();
+  }
 }
 
 template <typename Info>
@@ -31,9 +36,7 @@ void OfferHandle(Device& device, HandleRole role, const Info& info, HANDLE handl
 }
 
 template <typename Command>
-struct ImportFacts : NoFacts {
-  static constexpr bool kAlwaysWaits = true;
-
+struct ImportFacts : TransferFacts {
   template <typename Info>
   static void Before(Device& device, const Info* info) {
     if (info == nullptr) return;
@@ -87,9 +90,7 @@ struct SciSyncImport : ImportFacts<SciSyncImport> {
   static void Offer(Device& /*device*/, const Info& /*info*/) {}
 };
 
-struct Export : NoFacts {
-  static constexpr bool kAlwaysWaits = true;
-
+struct Export : TransferFacts {
   template <typename Info>
   static void Before(Device& device, const Info* info, const void* /*out*/) {
     if (info == nullptr) return;

@@ -74,6 +74,17 @@ async function cubeFrame(setting: Setting): Promise<number> {
   }
 }
 
+/** Back to back, the checker's own time counts. With a gap, it has gone to sleep before each transfer. */
+function transfers(name: string, count: number, gap: string): Measure {
+  const workload = { args: `transfers warm-up=5000 count=${count} ${gap}`.trim() };
+  const figure = (timing: Timing): number => (gap ? timing.elapsed : timing.untilChecked) / count;
+  return {
+    ...timed(name, "µs a pair", workload, figure),
+    drivers: ["swiftshader"],
+    contenders: ["none", "khronos", "stream"],
+  };
+}
+
 function held(
   name: string,
   unit: string,
@@ -147,6 +158,8 @@ export const measures: readonly Measure[] = [
     ...frames("240 Hz, 10 calls together, with a debug callback", 0, true),
     contenders: ["none", "khronos", "block", "deferred"],
   },
+  transfers("An export and an import, with their semaphores, until all are checked", 10_000, ""),
+  transfers("The same, once a millisecond, the application's thread", 500, "gap=1000"),
   frames("240 Hz, 10 calls 300 µs apart", 300),
   timed(
     "A program that exits at once, until its report is out",

@@ -38,6 +38,8 @@ inline void Hold() {
 // These are in shared_memory.cpp.
 void CommandFrames(const Options& options);
 void Handover(const Options& options);
+// In transfers.cpp.
+void Transfers(const Options& options);
 
 // This is in header.cpp.
 void HeaderCalls(const Options& options);

@@ -117,10 +117,12 @@ int main(int argc, char** argv) {
                                                                             {"frames", bench::Frames},
                                                                             {"command-frames", bench::CommandFrames},
                                                                             {"handover", bench::Handover},
+                                                                            {"transfers", bench::Transfers},
                                                                             {"header", bench::HeaderCalls}};
   if (argc < 2 || workloads.count(argv[1]) == 0) {
-    std::fputs("usage: vk-bench submits|record|start-up|frames|command-frames|handover|header [name=number...]\n",
-               stderr);
+    std::fputs(
+        "usage: vk-bench submits|record|start-up|frames|command-frames|handover|transfers|header [name=number...]\n",
+        stderr);
     return 2;
   }
   bench::Options options;

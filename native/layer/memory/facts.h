@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "layer/facts.h"
+#include "layer/memory/descriptor_import.h"
 #include "layer/memory/handles.h"
 #include "layer/memory/resource_queries.h"
 #include "layer/memory/sharing.h"
@@ -63,9 +64,7 @@ struct Binding : NoFacts {
   static VkImage ResourceOf(const VkBindImageMemoryInfo& info) { return info.image; }
 };
 
-struct Export : NoFacts {
-  static constexpr bool kAlwaysWaits = true;
-
+struct Export : TransferFacts {
   template <typename Info, typename Handle>
   static void After(Device& device, const Info* info, Handle* out) {
     if (info == nullptr || out == nullptr || !Offer(device, HANDLE_EXPORTED, info->handleType, *out)) return;
@@ -77,9 +76,7 @@ struct Export : NoFacts {
   static uint64_t ValueOf(HANDLE handle) { return reinterpret_cast<uintptr_t>(handle); }
 };
 
-struct HandleQuery : NoFacts {
-  static constexpr bool kAlwaysWaits = true;
-
+struct HandleQuery : TransferFacts {
   template <typename Handle>
   static void Before(Device& device, uint32_t handle_type, Handle handle, const void* /*out*/) {
     Offer(device, HANDLE_QUERIED, handle_type, handle);
@@ -90,7 +87,7 @@ struct HandleQuery : NoFacts {
 
 template <>
 struct Facts<record::vkAllocateMemory> : NoFacts {
-  static bool Waits(const VkMemoryAllocateInfo* info, const void* /*allocator*/, const void* /*out*/) {
+  static bool Transfers(const VkMemoryAllocateInfo* info, const void* /*allocator*/, const void* /*out*/) {
     return memory::Imports(info);
   }
   static bool IsJudged(const VkMemoryAllocateInfo* info, const void* /*allocator*/, const void* /*out*/) {
@@ -98,6 +95,15 @@ struct Facts<record::vkAllocateMemory> : NoFacts {
   }
   static void Before(Device& device, const VkMemoryAllocateInfo* info, const void* /*allocator*/, const void* /*out*/) {
     if (memory::Imports(info)) memory::DescribeImport(device, *info);
+  }
+  template <typename Driver>
+  static VkResult Pass(Device& device, uint32_t site, Driver driver, const VkMemoryAllocateInfo* info,
+                       const VkAllocationCallbacks* allocator, VkDeviceMemory* out) {
+    if (!memory::Imports(info)) return driver(info, allocator, out);
+    memory::DescriptorImport copy(*info);
+    if (!copy.IsWhole()) return driver(info, allocator, out);
+    return device.session->Kept().Import(site, copy.Descriptor(),
+                                         [&](int fd) { return driver(copy.With(fd), allocator, out); });
   }
   static void After(Device& device, const VkMemoryAllocateInfo* info, const void* /*allocator*/, VkDeviceMemory* out) {
     if (device.memory != nullptr && out != nullptr && memory::IsShareable(info))

@@ -73,6 +73,7 @@ void Describe(const Device& device, const VkImportMemorySciBufInfoNV* import) {
 
 bool Offer(const Device& device, HandleRole role, uint32_t handle_type, int fd) {
   if (!IsOneOf(handle_type, kDescriptorTypes)) return false;
+  if (role != HANDLE_EXPORTED) device.session->Kept().Release(fd);
   device.session->Offer(role, HANDLE_MEMORY_FD, static_cast<uint32_t>(fd), nullptr);
   return true;
 }

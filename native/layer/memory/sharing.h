@@ -32,6 +32,11 @@ class HandleSet {
     return handles_.count(handle) != 0;
   }
 
+  bool IsEmpty() {
+    const std::scoped_lock lock(mutex_);
+    return handles_.empty();
+  }
+
  private:
   static constexpr unsigned kBits = 10;
 

@@ -14,6 +14,8 @@
     <enum value="3" name="HANDLE_QUERIED"/>
     <!-- Its import has failed, so it is the application's again. It gets a number, as an export does. -->
     <enum value="4" name="HANDLE_REFUSED"/>
+    <!-- It was exported, and its number is free now. Nothing is examined, and no note takes its place. -->
+    <enum value="5" name="HANDLE_CLOSED"/>
   </enums>
   <enums name="HandleKind" type="enum">
     <enum value="0" name="HANDLE_OPAQUE_FD"/>

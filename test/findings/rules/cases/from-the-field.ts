@@ -3,6 +3,7 @@ import {
   apiVersion,
   type Device,
   FD,
+  MEMORY,
   OPAQUE_FD,
   OPAQUE_WIN32,
   type Operand,
@@ -204,6 +205,18 @@ function closedAfterImport(kind: "semaphores" | "fences", look: (twin: Twin) => 
 }
 
 export const closedDescriptorCases = [
+  rule(
+    "INTERLOCK-closed-after-import",
+    "",
+    ({ p, d, faulty }) => {
+      const [exported, imported] = [d.memory.buffer(), d.memory.buffer()];
+      const descriptor = d.memory.exportFd(d.memory.allocate({ exportable: MEMORY.FD, dedicated: exported }));
+      d.memory.importFd(descriptor, { dedicated: imported });
+      if (faulty) p.close(descriptor);
+      d.close();
+    },
+    { note: "of memory, behind another struct", extensions: ["VK_KHR_external_memory_fd"] },
+  ),
   fd(
     "INTERLOCK-closed-after-import",
     "",
