@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import {
   addonPath,
+  binaryFolder,
   childrenManifestPath,
   layers,
   libraryPath,
@@ -33,7 +34,10 @@ test("it holds both platforms' binaries and manifests, and the types, and has no
   const wanted = (["linux", "win32"] as const).flatMap((platform) => {
     const target = { platform, arch: "x64" };
     const ofLayers = layers.flatMap((layer) => [libraryPath(layer, target), manifestPath(layer, target)]);
-    return [...ofLayers, childrenManifestPath(target), addonPath(target), probePath(target)];
+    const observer = (platform === "win32" ? ["dll", "exe"] : []).map((end) =>
+      join(binaryFolder(target), `vk-interlock-d3d12.${end}`),
+    );
+    return [...ofLayers, ...observer, childrenManifestPath(target), addonPath(target), probePath(target)];
   });
   const files = project.files(project.installed);
   const binaries = files.filter((name) => name.startsWith("prebuilds/")).map((name) => join(packageRoot, name));
