@@ -2,6 +2,7 @@
 
 import { didYouMean } from "../common/suggest.ts";
 import { UsageError } from "../common/usage-error.ts";
+import { recordTypes } from "../generated/decoders.ts";
 import { subjectNames } from "../judge/judge.ts";
 import { defineRule, type Rule, type RuleDefinition } from "../judge/rule.ts";
 import { SEVERITIES } from "../report/describe.ts";
@@ -15,7 +16,7 @@ function problemOf({ severity = "error", on, during = [] }: RuleDefinition): str
     return `handles ${unknown}, which is no event, and no core name of a command or struct that the layer captures.${didYouMean(unknown, subjectNames)}`;
   }
   if (!Array.isArray(during)) return "needs an array of commands as its `during`.";
-  const commands = subjectNames.filter((name) => name.startsWith("vk"));
+  const commands: string[] = recordTypes.flatMap((type) => (type.kind === "command" ? [type.name] : []));
   const stray = during.find((name) => !commands.includes(name));
   if (stray === undefined) return undefined;
   return `is limited to ${stray}, which is no core name of a command that the layer captures.${didYouMean(String(stray), commands)}`;

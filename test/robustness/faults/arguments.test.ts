@@ -141,7 +141,8 @@ describe.concurrent("what is large", () => {
       { mode, driver: preferably("mock") },
     );
     expect(outcome.findings.map(({ id, count }) => [id, count])).toEqual([
-      ["VUID-vkResetFences-pFences-parameter", MAX_ELEMENTS],
+      // The checker stops looking at a call after this many faults.
+      ["VUID-vkResetFences-pFences-parameter", 64],
     ]);
     expect([outcome.report.reasons, causesTold(outcome)]).toEqual([[], []]);
   });

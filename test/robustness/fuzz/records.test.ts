@@ -16,7 +16,7 @@ test("spoilt records are checked or refused, and never make the engine fail", { 
     const frames = mutateFrames(pick(sessions, session), mutations, pick(sessions, stranger));
     const report = checkSoundly(rendered, (observer) => {
       const engine = new Engine({ config, observer, sites: new Sites(), control });
-      new FrameReader(checker, control).take(joinFrames(frames));
+      new FrameReader(engine, control).take(joinFrames(frames));
       return engine.report();
     });
     return fateOf(report);
