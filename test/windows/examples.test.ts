@@ -47,11 +47,11 @@ describe("d3d12-interop", () => {
 });
 
 describe("d3d12-interop, with a shim that lets Wine's Direct3D share", () => {
-  function promisedIn(page: string) {
-    const text = readFileSync(join(packageRoot, "docs", page), "utf8");
+  function promisedIn(text: string) {
     return [...text.matchAll(/^\| `(--[a-z-]+)` .*\| `([A-Za-z0-9-]+)`[^|]*\|$/gm)].map((row) => row.slice(1));
   }
-  const [unobserved, observed] = ["windows.md", "direct3d-12.md"].map(promisedIn);
+  const page = readFileSync(join(packageRoot, "docs", "direct3d-12.md"), "utf8");
+  const [unobserved, observed] = page.split("### Mistakes that need the observer").map(promisedIn);
 
   function run(flags: string[], args: string[]) {
     const folder = scratch();
