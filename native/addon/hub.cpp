@@ -109,6 +109,8 @@ int64_t Hub::Next(uint8_t* out, size_t capacity, bool ticking) {
       if (size >= kMebibyte) AskForPatience(static_cast<uint32_t>(size / kMebibyte));
       return size;
     }
+    // A thread may wait on a note that only the addon acts on, and that gave no frame.
+    ReleaseWaiters();
   }
 }
 

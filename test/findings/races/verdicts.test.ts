@@ -1,6 +1,18 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { type Body, FD, KEYED_MUTEX, MEMORY, type Outcome, runAll, VK } from "../../support/index.ts";
+import {
+  type Body,
+  FD,
+  KEYED_MUTEX,
+  MEMORY,
+  MEMORY_FD,
+  type Outcome,
+  run,
+  runAll,
+  SYNC_FD,
+  VK,
+} from "../../support/index.ts";
 import { testClean } from "../field/harness.ts";
+import { expectClean } from "../rules/harness.ts";
 import { raceCases } from "./cases.ts";
 import { type Side, takeTurns } from "./stage.ts";
 
@@ -141,4 +153,20 @@ describe("what is legal gets no error or warning", () => {
     },
     { driver: "test", emulate: false },
   );
+});
+
+test("a submit that asks for a poll goes on, also when every sync descriptor has been signalled", async () => {
+  const program: Body = (p) => {
+    const d = p.device(FD, MEMORY_FD);
+    const { resource } = d.memory.sharedBuffer();
+    const [done, commands] = [d.binary({ exportable: SYNC_FD }), d.commands((c) => c.fill(resource))];
+    p.repeat(30, () => {
+      d.queue.submit({ commands: [commands], signal: [done] });
+      p.close(d.semaphores.exportFd(done, SYNC_FD));
+      d.queue.waitIdle();
+      // By then the checker has taken all earlier calls, so the next poll is alone in its round.
+      p.sleep(70);
+    });
+  };
+  expectClean(await run(program, { driver: "test", emulate: true, mode: "stream" }));
 });
