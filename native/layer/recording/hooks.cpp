@@ -116,7 +116,7 @@ static_assert(static_cast<size_t>(Slot::kCount) <= Recorder::kMaxHooks);
 
 #define INTERLOCK_DESCRIBE(name, when, observer) \
   struct name { \
-    static constexpr const char* kName = #name; \
+    [[maybe_unused]] static constexpr const char* kName = #name; \
     static constexpr auto kSlot = static_cast<size_t>(Slot::name); \
     static constexpr When kWhen = When::when; \
     template <typename... Values> \

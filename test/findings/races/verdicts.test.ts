@@ -160,12 +160,12 @@ test("a submit that asks for a poll goes on, also when every sync descriptor has
     const d = p.device(FD, MEMORY_FD);
     const { resource } = d.memory.sharedBuffer();
     const [done, commands] = [d.binary({ exportable: SYNC_FD }), d.commands((c) => c.fill(resource))];
-    p.repeat(30, () => {
+    p.repeat(100, () => {
       d.queue.submit({ commands: [commands], signal: [done] });
       p.close(d.semaphores.exportFd(done, SYNC_FD));
       d.queue.waitIdle();
       // By then the checker has taken all earlier calls, so the next poll is alone in its round.
-      p.sleep(70);
+      p.sleep(47);
     });
   };
   expectClean(await run(program, { driver: "test", emulate: true, mode: "stream" }));

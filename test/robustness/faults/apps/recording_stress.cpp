@@ -103,7 +103,7 @@ int main(int argc, char** argv) {
   for (std::thread& thread : threads) thread = std::thread([&] { taken += Record(common); });
   for (std::thread& thread : threads) thread.join();
   VK(vkDestroyBuffer)(chain.device, common, nullptr);
-  std::printf("%llu commands, %llu locks\n", static_cast<unsigned long long>(kCopies * kThreads * kRounds),
+  std::printf("%llu commands, %llu locks\n", static_cast<unsigned long long>(kCopies) * kThreads * kRounds,
               static_cast<unsigned long long>(taken.load()));
   return 0;
 }

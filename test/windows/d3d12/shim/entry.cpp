@@ -59,6 +59,7 @@ HRESULT CreateDeviceFactory(ID3D12SDKConfiguration1* /*self*/, UINT /*version*/,
 }  // namespace
 }  // namespace shim
 
+// NOLINTBEGIN(clang-diagnostic-dll-attribute-on-redeclaration): d3d12.h declares them for their callers
 extern "C" __declspec(dllexport) HRESULT
     D3D12CreateDevice(IUnknown* adapter, D3D_FEATURE_LEVEL level, REFIID id, void** out) {
   return shim::CreateDevice(adapter, level, id, out);
@@ -71,3 +72,4 @@ extern "C" __declspec(dllexport) HRESULT D3D12GetInterface(REFCLSID type, REFIID
   auto* configuration = shim::Lasting<ID3D12SDKConfiguration1, IID_ID3D12SDKConfiguration1>(table);
   return configuration->lpVtbl->QueryInterface(configuration, id, out);
 }
+// NOLINTEND(clang-diagnostic-dll-attribute-on-redeclaration)
