@@ -129,7 +129,7 @@ function checkRise(signal: SyncOperation<Semaphore>, context: RuleContext): void
 function checkRace(signal: SyncOperation<Semaphore>, { call, report }: RuleContext): void {
   const { payload, object, value } = signal;
   const racer = signal.hasValue && !payload.rewindable ? racerOf(signal, call) : undefined;
-  if (racer === undefined || releasedBy(signal)) return;
+  if (racer === undefined || (payload.blocked !== undefined && releasedBy(signal))) return;
   const message = `${object} is signalled with ${value} here and with ${racer.value} on ${racer.batch.lane.owner}. Nothing orders the two, so its value can go backward.`;
   report(valuePath(signal), message, { related: racer.evidence, objects: object });
 }

@@ -120,7 +120,8 @@ const SPOILINGS: Record<string, Spoiling> = {
   "absurd counts": { pointer: (d) => d.program.memory(256), count: 2 ** 32 - 1 },
   "arrays that run into an unreadable page": {
     pointer: (d) => d.program.beforeGuardPage(new Uint8Array(8)),
-    count: 999,
+    // An array that shares the count is read as far too, which must not take it past the end of the script's data.
+    count: 3,
   },
 };
 
