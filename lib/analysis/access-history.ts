@@ -5,7 +5,7 @@
  */
 import type { Access } from "../core/access.ts";
 import type { Batch, Lane } from "../core/work.ts";
-import { extentKey } from "./overlap.ts";
+import { extentHash, haveSameExtent } from "./overlap.ts";
 
 /** Of each lane, this many distinct reads and as many writes are kept. Older ones are forgotten. */
 export const MAX_EXTENTS = 1024;
@@ -17,45 +17,44 @@ export interface Use {
 }
 
 interface Entry {
-  readonly key: string;
+  readonly hash: number;
   access: Access;
   batch: Batch;
   older: Entry | undefined;
   newer: Entry | undefined;
 }
 
-const keys = new WeakMap<Access, string>();
-
-function keyOf(access: Access): string {
-  const known = keys.get(access);
-  if (known !== undefined) return known;
-  const key = `${extentKey(access)}${access.possible ? "?" : ""}`;
-  keys.set(access, key);
-  return key;
-}
-
 /** Uses in the order of their lane. */
 class UseList {
-  private readonly entries = new Map<string, Entry>();
+  /** Of entries with one hash, only the latest is found again. The others stay in the list until their turn to go. */
+  private readonly byHash = new Map<number, Entry>();
+  private size = 0;
   private oldest: Entry | undefined = undefined;
   newest: Entry | undefined = undefined;
 
   add(access: Access, batch: Batch): void {
-    const key = keyOf(access);
-    const known = this.entries.get(key);
-    const entry = known ?? { key, access, batch, older: undefined, newer: undefined };
-    if (known === undefined) this.entries.set(key, entry);
-    else this.unlink(known);
+    const hash = extentHash(access) ^ Number(access.possible);
+    let entry = this.byHash.get(hash);
+    if (entry?.access.possible === access.possible && haveSameExtent(entry.access, access)) this.unlink(entry);
+    else {
+      entry = { hash, access, batch, older: undefined, newer: undefined };
+      this.byHash.set(hash, entry);
+    }
     entry.access = access;
     entry.batch = batch;
+    this.link(entry);
+    while (this.oldest !== undefined && (this.oldest.batch.finished || this.size > MAX_EXTENTS)) {
+      if (this.byHash.get(this.oldest.hash) === this.oldest) this.byHash.delete(this.oldest.hash);
+      this.unlink(this.oldest);
+    }
+  }
+
+  private link(entry: Entry): void {
     entry.older = this.newest;
     if (this.newest === undefined) this.oldest = entry;
     else this.newest.newer = entry;
     this.newest = entry;
-    while (this.oldest !== undefined && (this.oldest.batch.finished || this.entries.size > MAX_EXTENTS)) {
-      this.entries.delete(this.oldest.key);
-      this.unlink(this.oldest);
-    }
+    this.size++;
   }
 
   private unlink(entry: Entry): void {
@@ -65,6 +64,7 @@ class UseList {
     if (newer === undefined) this.newest = older;
     else newer.older = older;
     entry.older = entry.newer = undefined;
+    this.size--;
   }
 }
 

@@ -3,6 +3,8 @@ import type { Access, Region, Span } from "../core/access.ts";
 
 export type Overlap = "no" | "maybe" | "yes";
 
+const AXES = [0, 1, 2] as const;
+
 function meet(a: Span, b: Span): boolean {
   return a.start < b.end && b.start < a.end && a.start < a.end && b.start < b.end;
 }
@@ -31,13 +33,31 @@ export function overlapOf(a: Access, b: Access): Overlap {
   return bothSolid || encloses(a, b) || encloses(b, a) ? "yes" : "maybe";
 }
 
-function spanKey({ start, end }: Span): string {
-  return `${start}-${end}`;
+function isSame(a: Span | undefined, b: Span | undefined): boolean {
+  return a?.start === b?.start && a?.end === b?.end;
 }
 
-/** Equal for accesses that touch the same part of an allocation. */
-export function extentKey({ bytes, region }: Access): string {
-  if (region === undefined) return spanKey(bytes);
-  const { arrangement, aspects, levels, layers, box = [] } = region;
-  return [bytes.start, arrangement, aspects, ...[levels, layers, ...box].map(spanKey)].join(" ");
+/** Whether both touch the same part of an allocation. */
+export function haveSameExtent(one: Access, other: Access): boolean {
+  const { region: a } = one;
+  const { region: b } = other;
+  if (a === undefined || b === undefined) return a === b && isSame(one.bytes, other.bytes);
+  if (!areComparable(one, other) || a.aspects !== b.aspects) return false;
+  return isSame(a.levels, b.levels) && isSame(a.layers, b.layers) && AXES.every((i) => isSame(a.box?.[i], b.box?.[i]));
+}
+
+function mix(hash: number, number: number): number {
+  const product = Math.imul(hash ^ number, 0x9e37_79b1);
+  return product ^ (product >>> 15);
+}
+
+function mixSpan(hash: number, { start, end }: Span): number {
+  return mix(mix(hash, start), end);
+}
+
+/** A small integer that is equal for accesses of the same extent, and seldom for others. */
+export function extentHash({ bytes, region }: Access): number {
+  if (region === undefined) return mixSpan(1, bytes) >> 2;
+  const { aspects, levels, layers, box = [] } = region;
+  return [levels, layers, ...box].reduce(mixSpan, mix(aspects, bytes.start)) >> 2;
 }

@@ -10,7 +10,7 @@ import type { MemoryHolder } from "../core/objects.ts";
 import type { Batch } from "../core/work.ts";
 import type { Use } from "./access-history.ts";
 import { presumablyFollows } from "./order.ts";
-import { areComparable, extentKey, overlapOf } from "./overlap.ts";
+import { areComparable, haveSameExtent, overlapOf } from "./overlap.ts";
 
 /** Of an allocation, this many releases and as many writes are followed. Older ones are forgotten. */
 export const MAX_HANDOVERS = 64;
@@ -47,7 +47,7 @@ function isFullyRecorded({ outsider, strayExports, imports, exports }: Allocatio
 /** An acquire may repeat the release's transition, or start from the layout that it has left. */
 function disagreement(release: Access, acquire: Access): "range" | "layouts" | undefined {
   if (!areComparable(release, acquire)) return undefined;
-  if (extentKey(release) !== extentKey(acquire)) return "range";
+  if (!haveSameExtent(release, acquire)) return "range";
   const [given, taken] = [release.handover?.layouts, acquire.handover?.layouts];
   if (given === undefined || taken === undefined || acquire.discards) return undefined;
   return taken[0] === given[1] || (taken[0] === given[0] && taken[1] === given[1]) ? undefined : "layouts";
