@@ -259,7 +259,8 @@ export function reach(payload: Counter, value: U64, call: Call): void {
 export function signalFromHost(payload: Counter, value: U64, call: Call): void {
   const { state, valueSetBy } = payload;
   const before = { value: state.value, promised: state.promised };
-  if (state.history !== undefined) for (const signal of call.hostSignals()) state.history.add({ ...signal, call });
+  if (state.history !== undefined)
+    for (const { object, value } of call.hostSignals()) state.history.add({ object, value, call });
   raise(payload, value, call);
   state.noteSignaller(call.thread);
   resolveQueued();

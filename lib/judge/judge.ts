@@ -145,7 +145,8 @@ export class Judge extends ImplicitChecker {
     if (transfer === undefined) return;
     const origin = transfer.direction === "import" ? exports.originOf(transfer, call) : undefined;
     const source = transfer.direction === "import" ? exports.sourceOf(transfer, call) : undefined;
-    this.plan.transfer({ ...transfer, origin, source, memory: exports.memoryOf(call) });
+    // A spread that is followed by new members would give each object a shape of its own, and slow every rule down.
+    this.plan.transfer(Object.assign(transfer, { origin, source, memory: exports.memoryOf(call) }));
   }
 
   private record(id: string, severity: Severity, field: string, message: string, details: Details = {}): void {

@@ -6,18 +6,25 @@ import { type Details, perCommand, type Rule, type RuleContext, type TracedTrans
 /** A fault, at a member of the call's struct. */
 export type Fault = readonly [member: string, message: string, details?: Details];
 
+type ValidTransfer = TracedTransfer & { object: SyncObject };
+
+function hasObject(transfer: TracedTransfer): transfer is ValidTransfer {
+  return transfer.object !== undefined;
+}
+
 /** `check` sees only transfers whose semaphore or fence is valid. That object is always among the finding's. */
 export function transferRules(
   ids: Partial<Record<TransferCommand, string>>,
   text: { summary: string; fix: string },
-  check: (transfer: TracedTransfer & { object: SyncObject }, context: RuleContext) => Fault | false | undefined,
+  check: (transfer: ValidTransfer, context: RuleContext) => Fault | false | undefined,
 ): Rule[] {
   return perCommand(ids, {
     ...text,
     on: {
       transfer(transfer, context) {
+        if (!hasObject(transfer)) return;
         const { object, parameter } = transfer;
-        const fault = object && check({ ...transfer, object }, context);
+        const fault = check(transfer, context);
         if (fault) context.report(`${parameter}->${fault[0]}`, fault[1], { objects: object, ...fault[2] });
       },
     },

@@ -84,6 +84,7 @@ function incompatibility(member: Member, transfer: TracedTransfer, call: Call): 
   if (
     !origin ||
     !object ||
+    origin.object.device === object.device ||
     !goesBy(member, transfer) ||
     handleType === types.syncFd ||
     invalidity(member, transfer, call)
