@@ -85,9 +85,19 @@ void SocketConnection::Receive() {
     Descriptor fd = TakeDescriptor(packet.message);
     if (!HasGreeted()) {
       Greet({words[0], words[1]}, fd);
-    } else if (fd && offered_.size() < kMaxOffered) {
-      offered_[words[0]] = std::move(fd);
+    } else if (!chute_) {
+      chute_ = std::move(fd);
     }
+  }
+}
+
+void SocketConnection::ReceiveOffers() {
+  for (int packets = 0; packets < kMaxPacketsAtOnce && chute_; ++packets) {
+    uint32_t ticket = kNoTicket;
+    Packet packet(&ticket, sizeof ticket);
+    if (recvmsg(chute_.Get(), &packet.message, MSG_DONTWAIT | MSG_CMSG_CLOEXEC) <= 0) return;
+    Descriptor fd = TakeDescriptor(packet.message);
+    if (fd && offered_.size() < kMaxOffered) offered_[ticket] = std::move(fd);
   }
 }
 
@@ -136,7 +146,8 @@ bool SocketConnection::Read(uint64_t address, void* out, size_t size) const {
 Examination SocketConnection::Examine(const Offer& offer) {
   if (offer.ticket == kNoTicket) return {};
   if (offer.ticket == kNotOpenTicket) return {HANDLE_MISSING, "", nullptr};
-  if (offered_.count(offer.ticket) == 0) Receive();
+  if (!chute_) Receive();
+  if (offered_.count(offer.ticket) == 0) ReceiveOffers();
   auto entry = offered_.extract(offer.ticket);
   return entry ? ExamineDescriptor(std::move(entry.mapped())) : Examination{};
 }

@@ -16,7 +16,7 @@ class SocketConnection final : public Connection {
   ~SocketConnection() override;
 
   int Socket() const { return socket_.Get(); }
-  // Reads the packets that have arrived.
+  // Reads the packets that have arrived on the control connection.
   void Receive();
   // Turns the process away, and reads nothing that it has sent.
   void Refuse(std::string reason);
@@ -38,8 +38,10 @@ class SocketConnection final : public Connection {
  private:
   void Greet(const Hello& hello, const Descriptor& file);
   void End();
+  void ReceiveOffers();
 
   const Descriptor socket_;
+  Descriptor chute_;
   const pid_t pid_;
   std::vector<SocketConnection*>& open_;
   SharedMemory* memory_ = nullptr;

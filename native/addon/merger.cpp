@@ -168,6 +168,7 @@ bool Merger::Intercept(Peer& peer, const FrameHeader& header) {
   const bool numbered = offer->role == HANDLE_EXPORTED || offer->role == HANDLE_REFUSED;
   if (numbered && ++peer.exports % kExportsPerAudit == 0) Audit(peer, header);
   const HandleFacts facts = ledger_.Examine(peer.number, *peer.connection, *offer);
+  peer.memory.offers_examined.fetch_add(OfferWeight(offer->ticket, offer->IsOfMemory()), std::memory_order_relaxed);
   AddNote<record::handleFacts>(header, facts.state, facts.type_name.c_str(), facts.object, facts.export_number);
   if (offer->role == HANDLE_EXPORTED && offer->kind == HANDLE_SYNC_FD) SetDescriptorsPending(true);
   return true;

@@ -72,6 +72,12 @@ static_assert(sizeof(FrameHeader) == 28);
 inline constexpr uint32_t kNoTicket = 0;
 inline constexpr uint32_t kNotOpenTicket = UINT32_MAX;
 
+// What an offer adds to the backlog. A descriptor on its way keeps its allocation alive, so few of memory may be.
+constexpr uint32_t OfferWeight(uint32_t ticket, bool of_memory) {
+  if (ticket == kNoTicket || ticket == kNotOpenTicket) return 0;
+  return of_memory ? 16 : 1;
+}
+
 enum Policy : uint32_t {
   kAuto = 0,
   kBlock = 1,
@@ -121,6 +127,8 @@ struct SharedMemory {
   std::atomic<uint32_t> heartbeat;
   // Checker, relaxed. The whole MiB in the largest frame that it has had. The heartbeat rests during each frame.
   std::atomic<uint32_t> largest_frame;
+  // Checker, relaxed. The sum of OfferWeight over the descriptors that it has examined. It wraps.
+  std::atomic<uint32_t> offers_examined;
   // Set by the checker before it sleeps, and taken by the thread that wakes it. Each side writes its own word and then
   // reads the other's (this and `calls_for_attention`), sequentially consistent, so one of them always notices.
   alignas(128) std::atomic<uint32_t> sleeping;

@@ -1,7 +1,10 @@
 // The control connection on Linux: a sequenced-packet socket in the abstract namespace, which leaves no file behind.
-// The layer sends a Hello with its shared memory, and after that only packets of one word: the ticket of the
-// descriptor that comes with it, or kNoTicket to wake the checker. A checker sends nothing, except that
-// one which the layer has started sends a byte with its exit status.
+// The layer sends a Hello with its shared memory, then a packet with one end of the *chute*, and after that only
+// packets that wake the checker. A checker sends nothing, except that one which the layer has started sends a byte with
+// its exit status.
+//
+// The chute is a second socket, for the application's descriptors. Each packet on it has one, and its ticket. The
+// checker does not sleep on the chute, because waking it would cost the application more than the sending does.
 #pragma once
 
 #include <sys/socket.h>

@@ -25,6 +25,9 @@ class Writer {
   // Publishes, and waits. The verdict is empty if there is nothing to say, or nobody to say it.
   std::vector<uint8_t> Ask(Encoder& record, FrameHeader header);
 
+  // Has the checker read the ring now, and not on its timer.
+  void WakeChecker();
+
   // False if a frame stays half written, or every slot stays taken: by threads that were ended, or by the one that a
   // signal handler interrupted.
   bool Settles();
@@ -36,7 +39,6 @@ class Writer {
   bool LockSlowly();
   void Copy(const uint8_t* bytes, size_t size);
   void CopySlowly(const uint8_t* bytes, size_t size);
-  void WakeChecker();
   uint32_t ClaimSlot();
   bool Await(uint32_t index);
   void Lose(const char* cause);

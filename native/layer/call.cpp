@@ -25,9 +25,7 @@ bool Call::Ask(FrameHeader header) {
   header.flags |= deferred_flags_ != 0 ? uint8_t{kDelivers} : flags_;
   const bool timed = flags_ != 0 && (session_.Policy() & kModeMask) == kAuto;
   const uint64_t start = timed ? Now() : 0;
-  const uint64_t offers = session_.Offered().Mark();
   const std::vector<uint8_t> verdict = session_.Channel().Ask(encoder_, header);
-  session_.Offered().Examined(offers);
   if (timed) session_.CountWait(Now() - start);
   if (verdict.empty() || (header.flags & kDelivers) == 0) return false;
 

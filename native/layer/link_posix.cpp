@@ -31,16 +31,32 @@ ino_t InodeOf(int fd) {
   return fstat(fd, &status) == 0 && S_ISSOCK(status.st_mode) ? status.st_ino : 0;
 }
 
+// Some programs close every descriptor that they do not know, and the number is then given to something of theirs.
+struct OwnSocket {
+  explicit OwnSocket(Descriptor socket) : fd(socket.Release()), inode(InodeOf(fd)) {}
+  bool IsOurs() const { return InodeOf(fd) == inode; }
+
+  const int fd;
+  const ino_t inode;
+};
+
+// A program that lacks a standard stream may still write to that number, or put a file there later.
+Descriptor AboveStandardStreams(Descriptor fd) {
+  if (fd.Get() > STDERR_FILENO) return fd;
+  return Descriptor(fcntl(fd.Get(), F_DUPFD_CLOEXEC, STDERR_FILENO + 1));
+}
+
 class SocketLink final : public Link {
  public:
-  SocketLink(int socket, SharedMemory& memory) : socket_(socket), inode_(InodeOf(socket)), memory_(memory) {}
+  SocketLink(Descriptor control, Descriptor chute, SharedMemory& memory)
+      : control_(std::move(control)), chute_(std::move(chute)), memory_(memory) {}
 
   SharedMemory& Memory() override { return memory_; }
 
-  bool IsOpen() override { return IsOurs() && !AwaitHangUp(0); }
+  bool IsOpen() override { return control_.IsOurs() && !AwaitHangUp(0); }
 
   void Wake() override {
-    if (IsOurs()) send(socket_, &kNoTicket, sizeof kNoTicket, MSG_NOSIGNAL | MSG_DONTWAIT);
+    if (control_.IsOurs()) send(control_.fd, &kNoTicket, sizeof kNoTicket, MSG_NOSIGNAL | MSG_DONTWAIT);
   }
 
   void SleepOn(uint32_t slot, uint32_t milliseconds) override {
@@ -49,14 +65,16 @@ class SocketLink final : public Link {
   }
 
   uint32_t Offer(HandleKind kind, uint64_t value) override {
-    if (kind == HANDLE_NT || kind == HANDLE_MEMORY_NT || !IsOurs()) return kNoTicket;
+    if (kind == HANDLE_NT || kind == HANDLE_MEMORY_NT || !chute_.IsOurs()) return kNoTicket;
     const int fd = static_cast<int>(value);
     uint32_t ticket = 1 + tickets_.fetch_add(1, std::memory_order_relaxed) % (kNotOpenTicket - 1);
-    // The system limits the descriptors that all of a user's processes have on their way. The checker is taking them.
+    // The system limits the descriptors that all of a user's processes have on their way. A checker that is awake
+    // takes them.
     constexpr uint64_t kPatience = 1'000'000'000;
-    for (const uint64_t start = Now(); !SendWithDescriptor(socket_, &ticket, sizeof ticket, fd); Nap()) {
+    for (const uint64_t start = Now(); !SendWithDescriptor(chute_.fd, &ticket, sizeof ticket, fd); Nap()) {
       if (errno == EBADF) return kNotOpenTicket;
       if ((errno != EAGAIN && errno != ETOOMANYREFS) || Now() - start > kPatience) return kNoTicket;
+      Wake();
     }
     return ticket;
   }
@@ -66,45 +84,50 @@ class SocketLink final : public Link {
   // The checker is no child of ours, so it sends its status as its last and only byte.
   int Finish(uint32_t milliseconds) override {
     uint8_t status = kUncheckedStatus;
-    if (IsOurs() && shutdown(socket_, SHUT_WR) == 0 && AwaitHangUp(milliseconds)) {
+    if (control_.IsOurs() && shutdown(control_.fd, SHUT_WR) == 0 && AwaitHangUp(milliseconds)) {
       // A checker that leaves wake-ups unread resets the connection, which is reported once, ahead of the data.
-      while (recv(socket_, &status, sizeof status, MSG_DONTWAIT) < 0 && errno == ECONNRESET) {
+      while (recv(control_.fd, &status, sizeof status, MSG_DONTWAIT) < 0 && errno == ECONNRESET) {
       }
     }
     return status;
   }
 
   void HangUp() override {
-    if (!IsOurs()) return;
-    // The child of a fork shares the connection with its parent, and may only let go of it.
-    if (getpid() == owner_) {
-      shutdown(socket_, SHUT_RDWR);
-    } else {
-      close(socket_);
+    for (const OwnSocket* socket : {&control_, &chute_}) {
+      if (!socket->IsOurs()) continue;
+      // The child of a fork shares the connection with its parent, and may only let go of it.
+      if (getpid() == owner_) {
+        shutdown(socket->fd, SHUT_RDWR);
+      } else {
+        close(socket->fd);
+      }
     }
   }
 
  private:
-  // Some programs close every descriptor that they do not know, and the number is then given to something of theirs.
-  bool IsOurs() const { return InodeOf(socket_) == inode_; }
-
   // The application's timers may interrupt the wait any number of times, and must not prolong it.
   bool AwaitHangUp(uint32_t milliseconds) const {
     constexpr uint64_t kMillisecond = 1'000'000;
     const uint64_t deadline = Now() / kMillisecond + milliseconds;
-    pollfd watched{socket_, POLLRDHUP, 0};
+    pollfd watched{control_.fd, POLLRDHUP, 0};
     for (;;) {
       const int ready = poll(&watched, 1, static_cast<int>(deadline - std::min(deadline, Now() / kMillisecond)));
       if (ready >= 0 || errno != EINTR) return ready > 0;
     }
   }
 
-  const int socket_;
-  const ino_t inode_;
+  const OwnSocket control_;
+  const OwnSocket chute_;
   const pid_t owner_ = getpid();
   SharedMemory& memory_;
   std::atomic<uint32_t> tickets_{0};
 };
+
+// A checker that has already turned the process away is noticed later, like any that has ended.
+bool SendChute(const Descriptor& control, const Descriptor& end) {
+  uint32_t word = kNoTicket;
+  return SendWithDescriptor(control.Get(), &word, sizeof word, end.Get()) || errno == EPIPE || errno == ECONNRESET;
+}
 
 std::nullptr_t Fail(std::string& problem, const std::string& action) {
   problem = "cannot " + action + " (" + std::strerror(errno) + ")";
@@ -114,8 +137,13 @@ std::nullptr_t Fail(std::string& problem, const std::string& action) {
 }  // namespace
 
 std::unique_ptr<Link> OpenLink(Descriptor socket, uint32_t policy, std::string& problem) {
-  // A program that lacks a standard stream may still write to that number, or put a file there later.
-  if (socket.Get() <= STDERR_FILENO) socket = Descriptor(fcntl(socket.Get(), F_DUPFD_CLOEXEC, STDERR_FILENO + 1));
+  socket = AboveStandardStreams(std::move(socket));
+  int ends[2];
+  if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) != 0) {
+    return Fail(problem, "make a connection for the checker");
+  }
+  const Descriptor far_end(ends[1]);
+  Descriptor chute = AboveStandardStreams(Descriptor(ends[0]));
   // Sealed, the memory cannot be cut short under the checker, which would kill it.
   const Descriptor file(memfd_create("vk-interlock", MFD_CLOEXEC | MFD_ALLOW_SEALING));
   if (!file || ftruncate(file.Get(), sizeof(SharedMemory)) != 0 || fcntl(file.Get(), F_ADD_SEALS, F_SEAL_SHRINK) != 0) {
@@ -127,12 +155,12 @@ std::unique_ptr<Link> OpenLink(Descriptor socket, uint32_t policy, std::string& 
   auto* memory = static_cast<SharedMemory*>(mapping);
   memory->policy.store(policy, std::memory_order_relaxed);
   Hello hello;
-  if (!SendWithDescriptor(socket.Get(), &hello, sizeof hello, file.Get())) {
+  if (!SendWithDescriptor(socket.Get(), &hello, sizeof hello, file.Get()) || !SendChute(socket, far_end)) {
     Fail(problem, "greet the checker");
     munmap(mapping, sizeof(SharedMemory));
     return nullptr;
   }
-  return std::make_unique<SocketLink>(socket.Release(), *memory);
+  return std::make_unique<SocketLink>(std::move(socket), std::move(chute), *memory);
 }
 
 std::unique_ptr<Link> Connect(const std::string& address, uint32_t policy, std::string& problem) {

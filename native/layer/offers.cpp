@@ -12,8 +12,8 @@ namespace {
 
 // Half of what the socket and the checker have room for.
 constexpr uint32_t kMaxBacklog = 128;
-// A descriptor on its way keeps its allocation alive, so few of those may be.
-constexpr uint32_t kWeightOfMemory = 16;
+// Below this, the checker finds the descriptors on its own timer.
+constexpr uint32_t kWakingBacklog = kMaxBacklog / 4;
 // Fewer open exports than this are never reported before the exit.
 constexpr size_t kManyOpen = 32;
 constexpr size_t kMaxFollowed = 1024;
@@ -28,14 +28,17 @@ bool Offers::TakeDemand() { return std::exchange(wait_demanded, false); }
 
 void Offers::Make(HandleRole role, HandleKind kind, uint64_t value, LPCWSTR name) {
   const uint32_t ticket = link_.Offer(kind, value);
-  const bool travels = link_.SendsDuplicates() && ticket != kNoTicket && ticket != kNotOpenTicket;
-  if (travels) Follow(role, static_cast<int>(value));
+  const uint32_t weight = link_.SendsDuplicates() ? OfferWeight(ticket, kind == HANDLE_MEMORY_FD) : 0;
+  if (weight != 0) Follow(role, static_cast<int>(value));
+  // Counted before the note is out, so that the checker's sum is never ahead.
+  const uint32_t examined = link_.Memory().offers_examined.load(std::memory_order_relaxed);
+  const uint32_t backlog = sent_.fetch_add(weight, std::memory_order_relaxed) + weight - examined;
   session_.SendWithDetail<record::offerHandle>(ticket, role, kind, value, name);
-  if (!link_.SendsDuplicates()) DemandWait();
-  if (!travels) return;
-  const uint32_t weight = kind == HANDLE_MEMORY_FD ? kWeightOfMemory : 1;
-  const uint64_t sent = sent_.fetch_add(weight, std::memory_order_release) + weight;
-  if (sent >= examined_.load(std::memory_order_relaxed) + kMaxBacklog) DemandWait();
+  if (!link_.SendsDuplicates() || backlog >= kMaxBacklog) {
+    DemandWait();
+  } else if (backlog >= kWakingBacklog) {
+    session_.Channel().WakeChecker();
+  }
 }
 
 void Offers::Follow(HandleRole role, int fd) {

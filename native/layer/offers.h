@@ -24,12 +24,6 @@ class Offers {
   static void DemandWait();
   // Whether the thread's next record has to wait. It is asked once for each record.
   static bool TakeDemand();
-  // Once a record has been answered, the offers up to a mark that was taken before it have been examined.
-  uint64_t Mark() const { return sent_.load(std::memory_order_acquire); }
-  void Examined(uint64_t mark) {
-    // A thread that overwrites a later mark only brings the next wait forward.
-    if (mark > examined_.load(std::memory_order_relaxed)) examined_.store(mark, std::memory_order_relaxed);
-  }
 
  private:
   void Follow(HandleRole role, int fd);
@@ -37,9 +31,8 @@ class Offers {
 
   Session& session_;
   Link& link_;
-  // Sums of the offers' weights.
-  std::atomic<uint64_t> sent_{0};
-  std::atomic<uint64_t> examined_{0};
+  // The sum of the offers' weights. It wraps.
+  std::atomic<uint32_t> sent_{0};
   std::mutex mutex_;
   // The numbers that the checker takes for open exports, oldest first.
   std::vector<int> exported_;

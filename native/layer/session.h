@@ -78,7 +78,6 @@ class Session {
 
   // Has the checker examine a handle or a name. The record that follows must wait if Offers::TakeDemand says so.
   void Offer(HandleRole role, HandleKind kind, uint64_t value, LPCWSTR name) { offers_.Make(role, kind, value, name); }
-  Offers& Offered() { return offers_; }
 
  private:
   Session(std::unique_ptr<Link> link, bool own_checker);
