@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import { UsageError } from "../common/usage-error.ts";
+import { NESTED_RUNS, newNestedRunsPath } from "../hosting/nested-runs.ts";
 import { heapLimits } from "../hosting/v8.ts";
 import type { Event, Request, WorkerData } from "../hosting/worker-protocol.ts";
 import { requireBinaries } from "../install/binaries.ts";
@@ -68,6 +69,7 @@ class WorkerChecker implements Checker {
   /** Settles at the next finding, or the end. Undefined after the end. */
   #news: Deferred<void> | undefined = deferred();
   readonly #track = newRuleTrack();
+  readonly #nestedRuns: string | undefined;
   #ruleIds: readonly string[] = [];
   #ruleWatch: NodeJS.Timeout | undefined;
   #final: Report | undefined;
@@ -78,7 +80,9 @@ class WorkerChecker implements Checker {
     this.#options = pickOptions(given);
     const { address, log = false, onCall } = given;
     const calls = onCall !== undefined;
-    const workerData: WorkerData = { options: this.#options, address, log, calls, track: this.#track };
+    const nestedRuns = address === undefined ? newNestedRunsPath() : undefined;
+    this.#nestedRuns = nestedRuns;
+    const workerData: WorkerData = { options: this.#options, address, log, calls, track: this.#track, nestedRuns };
     this.#worker = new Worker(join(packageRoot, "dist", "hosting", "worker.js"), {
       workerData,
       execArgv: [],
@@ -196,6 +200,7 @@ class WorkerChecker implements Checker {
       ...layerVariables({ emulate, channel, children: this.#given.address === undefined }, base),
       // The layer needs these before it hears from the checker.
       ...optionVariables({ emulate, mode, stacks }),
+      ...(this.#nestedRuns !== undefined && { [NESTED_RUNS]: this.#nestedRuns }),
     };
     this.env = { ...base, ...this.variables };
   }

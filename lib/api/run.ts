@@ -7,6 +7,7 @@ import type { Readable } from "node:stream";
 import { setTimeout } from "node:timers/promises";
 import { crashOf } from "../common/crash.ts";
 import { UsageError } from "../common/usage-error.ts";
+import { NESTED_RUNS, tellOuterRun } from "../hosting/nested-runs.ts";
 import { type Checker, type CheckerOptions, startChecker } from "./checker.ts";
 import { d3d12Launcher } from "./d3d12.ts";
 import type { CheckResult } from "./listeners.ts";
@@ -102,6 +103,7 @@ export async function run(command: string, args: readonly string[] = [], options
   const [status, signal] = await exited;
   abort?.removeEventListener("abort", kill);
   const result = await checker.stop(abort?.aborted ? 0 : undefined);
+  tellOuterRun((options.env ?? process.env)[NESTED_RUNS], [command, ...args].join(" "), result);
   await Promise.race([closed, setTimeout(DRAIN_MILLISECONDS, undefined, { ref: false })]);
   const crash = crashOf(status);
   const own = status ?? 128 + (signal === null ? 0 : constants.signals[signal]);

@@ -9,11 +9,14 @@ import { Engine } from "../engine/engine.ts";
 import { FrameReader } from "../engine/frame-reader.ts";
 import type { Report } from "../report/finding.ts";
 import { killTrees } from "./kill.ts";
+import type { NestedRuns } from "./nested-runs.ts";
 import { Strays } from "./strays.ts";
 
 export class LiveCheck {
   /** Set if all the processes are part of one command: its pid, or 0 once it has ended. */
   command: number | undefined = undefined;
+  /** Set if the command may start checkers of its own: takes what they have said. */
+  takeNestedRuns: (() => NestedRuns) | undefined = undefined;
   private readonly channel: Channel;
   private readonly observer: Observer;
   private readonly sites: Sites;
@@ -79,7 +82,10 @@ export class LiveCheck {
       .filter(({ state }) => state === "running")
       .map(({ pid }) => `Process ${pid} was still running when the check ended.`);
     reasons.push(...this.strays.reasons(this.report().processes.map(({ pid }) => pid)));
-    if (this.seen === 0 && reasons.length === 0 && this.report().complete) {
+    const nested = this.takeNestedRuns?.();
+    reasons.push(...(nested?.reasons ?? []));
+    if (nested?.notice !== undefined) this.observer.notice?.(nested.notice);
+    else if (this.seen === 0 && reasons.length === 0 && this.report().complete) {
       reasons.push(
         "No process loaded the layer, so nothing was checked. Does the command create a Vulkan instance? `vk-interlock doctor` tests the set-up.",
       );

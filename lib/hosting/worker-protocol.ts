@@ -11,6 +11,8 @@ export interface WorkerData {
   log: boolean;
   calls: boolean;
   track: RuleTrack;
+  /** The file in which inner runs say how they ended. */
+  nestedRuns: string | undefined;
 }
 
 export type Request =

@@ -6,9 +6,10 @@ import { openSession, type Session } from "../session/session.ts";
 import { tracked } from "../user-rules/watchdog.ts";
 import { serve } from "./event-loop.ts";
 import { LiveCheck } from "./live-check.ts";
+import { takeNestedRuns } from "./nested-runs.ts";
 import type { Event, Request, WorkerData } from "./worker-protocol.ts";
 
-const { options, address, log, calls, track } = workerData as WorkerData;
+const { options, address, log, calls, track, nestedRuns } = workerData as WorkerData;
 const post = (event: Event): void => parentPort?.postMessage(event);
 
 /** A process that is ending takes a moment to go, which is not worth a notice. */
@@ -62,6 +63,7 @@ try {
   const channel = listen(address);
   const rules = tracked(session.config.rules, track);
   const check = new LiveCheck(channel, { ...session.config, rules }, session.observer);
+  if (nestedRuns !== undefined) check.takeNestedRuns = () => takeNestedRuns(nestedRuns);
   post({ kind: "listening", address: channel.address, ruleIds: rules.map(({ id }) => id) });
   await serveUntilDone(check, session);
 } catch (error) {

@@ -6,12 +6,12 @@ import { optionNames, variableOf } from "./options.ts";
 
 const PREFIX = "VK_INTERLOCK_";
 
-/** The variables that only the native code reads, without the prefix. */
-const NATIVE = ["CHANNEL", "LIBRARY", "NODE"];
+/** The variables that are neither options nor settings, without the prefix. */
+const OTHERS = ["CHANNEL", "LIBRARY", "NESTED_RUNS", "NODE"];
 
 export const knownVariables: readonly string[] = [
   ...optionNames.map(variableOf),
-  ...[...NATIVE, ...SETTING_KEYS].map((name) => PREFIX + name.toUpperCase()),
+  ...[...OTHERS, ...SETTING_KEYS].map((name) => PREFIX + name.toUpperCase()),
 ];
 
 /** A sentence for each. A misspelt setting is left to the process that it belongs to, which has it named too. */

@@ -1,13 +1,13 @@
 /** The children of `run`, whatever they do to their environment. */
 import { spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { run } from "../../../lib/index.ts";
 import { type Body, need, needLinux, needProgram } from "../../support/index.ts";
-import { BACKWARD, clean, faulty, faultyImport, WRONG_TYPE } from "../cli/programs.ts";
+import { BACKWARD, clean, faulty, faultyImport, leaky, WRONG_TYPE } from "../cli/programs.ts";
 import { Sandbox } from "../cli/sandbox.ts";
 
 needLinux();
@@ -74,6 +74,30 @@ test("a test with an ENVIRONMENT of its own is checked under ctest, and its find
   box.write("CTestTestfile.cmake", add("good", good) + add("bad", bad) + own);
   const { status, stderr } = await box.cli(["run", "--", needProgram("ctest")]);
   expect({ status, stderr }).toEqual({ status: 1, stderr: expect.stringContaining(bad[1]) });
+});
+
+describe("a child under a run of its own", () => {
+  const nested = (box: Sandbox, body: Body) => line([process.execPath, box.command, "run", "--", ...box.program(body)]);
+
+  test("counts as checked if it is clean, and leaves no file", async () => {
+    const box = new Sandbox();
+    const script = `${nested(box, clean)} && test -s "$VK_INTERLOCK_NESTED_RUNS" && printf %s "$VK_INTERLOCK_NESTED_RUNS"`;
+    const { status, stdout, stderr } = await box.cli(["run", "sh", "-c", script]);
+    expect({ status, stderr }).toEqual({ status: 0, stderr: expect.stringContaining("1 inner run") });
+    expect(stderr).not.toContain("not a variable");
+    expect(existsSync(stdout)).toBe(false);
+  });
+
+  test.for([
+    [leaky, "1 warning"],
+    [faulty, "1 error"],
+  ] as const)("makes the outer check incomplete if it has a finding: %$", async ([body, found]) => {
+    const box = new Sandbox();
+    const script = `${nested(box, body)}; ${line(box.program(clean))}`;
+    const { status } = await box.cli(["run", "--json", "report.json", "sh", "-c", script]);
+    expect(status).toBe(2);
+    expect(box.report().reasons[0]).toContain(`a vk-interlock run of its own, which found ${found}`);
+  });
 });
 
 describe("a Vulkan child that cannot be checked", () => {
