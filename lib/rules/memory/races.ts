@@ -3,23 +3,29 @@ import type { Use } from "../../analysis/access-history.ts";
 import { type MissingWait, missingWaitOf } from "../../analysis/missing-wait.ts";
 import type { Race } from "../../analysis/races.ts";
 import type { Evidence } from "../../core/call.ts";
-import type { Operation } from "../../core/work.ts";
+import type { Batch, Operation } from "../../core/work.ts";
 import { describeAccess, describeActor, evidenceOf, objectsOf, sharingOf } from "../../judge/access-phrases.ts";
 import { defineRule, type Rule, type RuleContext } from "../../judge/rule.ts";
 
 const WAIT =
   "Signal a semaphore after the one access, and have the other side wait for that very signal. With a timeline, wait for this frame's value, not the previous frame's.";
 
-function describeSignal({ object, payload, value }: Operation): string {
-  return payload?.counts ? `${object} to reach ${value}` : String(object);
+const HEDGE =
+  "This is only a warning because a party out of sight could have ordered them, though there is no sign of one.";
+
+/** The waiter has a handle of its own for a payload that another process signals, so that process is named. */
+function describeSignal({ object, payload, value, batch }: Operation, waiter: Batch): string {
+  const { process } = batch.call;
+  const holder = process === waiter.call.process ? String(object) : `${object} of process ${process.pid}`;
+  return payload?.counts ? `${holder} to reach ${value}` : holder;
 }
 
 function adviceOn(missing: MissingWait | undefined): [sentence: string, evidence: Evidence[]] {
   if (missing === undefined) return ["No signal follows the other access, so there is nothing to wait for.", []];
-  const { signal, tooLow } = missing;
-  if (tooLow === undefined) return [`A wait for ${describeSignal(signal)} is missing.`, [signal.evidence]];
+  const { signal, tooLow, waiter } = missing;
+  if (tooLow === undefined) return [`A wait for ${describeSignal(signal, waiter)} is missing.`, [signal.evidence]];
   const sentence = signal.payload?.counts
-    ? `The wait for ${describeSignal(tooLow)} is too low: it would have to be for ${signal.value}.`
+    ? `The wait for ${describeSignal(tooLow, waiter)} is too low: it would have to be for ${signal.value}.`
     : `The wait for ${tooLow.object} takes an earlier signal than the one that follows the access.`;
   return [sentence, [tooLow.evidence, signal.evidence]];
 }
@@ -39,14 +45,13 @@ function reportRace(race: Race, { report }: RuleContext): void {
   const missing = missingWaitOf(earlier.batch, later.batch);
   const [advice, evidence] = adviceOn(missing);
   const [own, other] = missing?.waiter === earlier.batch ? [earlier, later] : [later, earlier];
-  const order = {
-    impossible: "It is the same memory, and nothing orders the two.",
-    disproved:
-      "It is the same memory, nothing orders the two, and the first had not finished when the second was submitted.",
-    unlikely: "It is the same memory, and nothing orders the two, unless a party of which there is no sign does.",
-  }[hiddenOrder.kind];
+  const order =
+    hiddenOrder.kind === "disproved"
+      ? "It is the same memory, nothing orders the two, and the first had not finished when the second was submitted."
+      : "It is the same memory, and nothing orders the two.";
   const doubt = certain ? "" : " They may touch different parts of it.";
-  report("", `${describeRace(own, other)} ${order}${doubt} ${advice}`, {
+  const hedge = hiddenOrder.kind === "unlikely" ? ` ${HEDGE}` : "";
+  report("", `${describeRace(own, other)} ${order}${doubt} ${advice}${hedge}`, {
     at: own.batch.call,
     severity: certain && hiddenOrder.kind !== "unlikely" ? "error" : "warning",
     objects: objectsOf(own, other),

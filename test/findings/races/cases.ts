@@ -8,8 +8,8 @@ export interface RaceCase {
   name: string;
   id: string;
   severity: "error" | "warning" | "info";
-  /** A part of the message. */
-  says: string;
+  /** A part of the message, or a pattern for one. */
+  says: string | RegExp;
   driver: "lavapipe" | "test";
   body(p: Program, pick: Pick): void;
 }
@@ -23,7 +23,7 @@ const IMAGE = { image: true };
 
 function race(
   name: string,
-  [severity, id, says]: [RaceCase["severity"], string, string],
+  [severity, id, says]: [RaceCase["severity"], string, RaceCase["says"]],
   turns: (pick: Pick) => Turn[],
   { driver = "lavapipe", ...options }: Parameters<typeof takeTurns>[2] & { driver?: RaceCase["driver"] } = {},
 ): RaceCase {
@@ -129,7 +129,7 @@ const provablyUnfinished = [
   ),
   race(
     "no wait, where a counter shows the write unfinished",
-    ["error", "RACE-read-write", "to reach 1 is missing"],
+    ["error", "RACE-read-write", / of process \d+ to reach 1 is missing/],
     (pick) => [
       (a) => {
         a.keepBusy();

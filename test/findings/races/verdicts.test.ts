@@ -35,7 +35,8 @@ describe.each([
   test.for(cases)("$name: $severity $id", ({ name, id, severity, says }) => {
     const [faulty, twin] = outcomesOf(name);
     expect(faulty).toMatchObject({ status: 0, report: { complete: true } });
-    expect(faulty.report.findings).toMatchObject([{ id, severity, count: 1, message: expect.stringContaining(says) }]);
+    expect(faulty.report.findings).toMatchObject([{ id, severity, count: 1 }]);
+    expect(faulty.report.findings[0].message).toMatch(says);
     expect(twin).toMatchObject({ status: 0, report: { findings: [] } });
   });
 
