@@ -29,7 +29,7 @@ export function register(): string[] {
 /** Removes what `register` wrote, and returns that. */
 export function unregister(): string[] {
   const removed = registry.remove();
-  changePackage(() => rmSync(nodePathFile, { force: true }));
+  if (changePackage(() => rmSync(nodePathFile)) && removed.length > 0) removed.push(nodePathFile);
   return removed;
 }
 

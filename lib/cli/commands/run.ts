@@ -56,6 +56,8 @@ export async function runCommand(
   else if (result.processes.length === 0 && !elevation) {
     const problem = whyUnchecked(command);
     if (problem) say(problem);
+  } else if (result.status !== 0 && result.seen?.devices === 0 && !options.emulate) {
+    say(`${command} failed before it had a device. If the driver lacks an extension for sharing, add --emulate.`);
   }
   return result.exitCode;
 }

@@ -48,6 +48,13 @@ describe("exit status", () => {
     expect(box.report()).toMatchObject({ complete: false, processes: [] });
   });
 
+  test("a program that fails with no device is pointed to --emulate, and one that had a device is not", async () => {
+    const box = new Sandbox();
+    const failing = (body) => box.cli(["run", "sh", "-c", '"$@"; exit 7', "sh", ...box.program(body)]);
+    expect((await failing((p) => p.instance())).stderr).toContain("add --emulate");
+    expect((await failing(clean)).stderr).not.toContain("--emulate");
+  });
+
   test("--on-hang kill ends a stuck program, and gives 1", async () => {
     const box = new Sandbox();
     const { status, stderr } = await box.cli(["run", "--on-hang=kill", "--hang-timeout=0.3", ...box.program(stuck)]);
