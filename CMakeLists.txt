@@ -97,7 +97,7 @@ if(WIN32)
   add_subdirectory(native/d3d12)
 endif()
 
-# The package holds only the folders above.
+# The package builds only the folders above.
 if(INTERLOCK_TESTS)
   add_subdirectory(examples/demo)
   add_subdirectory(test/support/apps)

@@ -2,10 +2,12 @@
 import { execFileSync } from "node:child_process";
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { dirname, join, relative, resolve } from "node:path";
 import { packageRoot, packageVersion, type Target } from "../../lib/install/paths.ts";
 import { copyStandalone, runtimePath } from "../../lib/install/standalone.ts";
 import type { Runtime } from "./runtime.ts";
+
+const LEFT_BY_EXAMPLES = /^examples.+[\\/](build|node_modules)$/;
 
 /** What the npm package holds beside the checker and the binaries. With the sources, `vk-interlock build` works. */
 function otherFiles(): string[] {
@@ -16,7 +18,8 @@ function otherFiles(): string[] {
 function layOut(root: string, target: Target, { program, licence }: Runtime): void {
   copyStandalone(root, target, program);
   cpSync(licence, join(dirname(runtimePath(root, target)), "LICENSE"), { dereference: true });
-  for (const name of otherFiles()) cpSync(join(packageRoot, name), join(root, name), { recursive: true });
+  const filter = (path: string): boolean => !LEFT_BY_EXAMPLES.test(relative(packageRoot, path));
+  for (const name of otherFiles()) cpSync(join(packageRoot, name), join(root, name), { recursive: true, filter });
   const launcher = target.platform === "win32" ? "vk-interlock.cmd" : "vk-interlock";
   cpSync(join(packageRoot, "scripts", "archive", launcher), join(root, "bin", launcher));
 }

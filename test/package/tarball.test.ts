@@ -1,4 +1,4 @@
-import { chmodSync, cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, mkdtempSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
@@ -46,6 +46,17 @@ test("it holds both platforms' binaries and manifests, and the types, and has no
   expect(JSON.parse(project.read("package-lock.json")).packages["node_modules/vk-interlock"]).not.toHaveProperty(
     "hasInstallScript",
   );
+});
+
+test("each link of its manual leads to a file that it holds", () => {
+  const pages = project.files(project.installed).filter((name) => /^(?!node_modules).*\.md$/.test(name));
+  const targets = pages.flatMap((page) =>
+    [...readFileSync(join(project.installed, page), "utf8").matchAll(/\]\((?!https?:)([^)#\s]+)/g)].map(([, link]) =>
+      join(page, "..", link),
+    ),
+  );
+  expect(targets).toContain("examples/cmake-project");
+  expect(targets.filter((target) => !existsSync(join(project.installed, target)))).toEqual([]);
 });
 
 test("it passes publint", async () => {
