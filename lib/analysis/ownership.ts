@@ -8,11 +8,11 @@ import type { Access } from "../core/access.ts";
 import type { Allocation } from "../core/memory.ts";
 import type { MemoryHolder } from "../core/objects.ts";
 import type { Batch } from "../core/work.ts";
-import type { Use } from "./access-history.ts";
 import { presumablyFollows } from "./order.ts";
 import { areComparable, haveSameExtent, overlapOf } from "./overlap.ts";
+import { type Use, UseList } from "./use-list.ts";
 
-/** Of an allocation, this many releases and as many writes are followed. Older ones are forgotten. */
+/** Of an allocation, this many releases and the writes of as many extents are followed. Older ones are forgotten. */
 export const MAX_HANDOVERS = 64;
 
 export type OwnershipFault = { readonly release: Use; readonly use: Use } & (
@@ -31,11 +31,7 @@ interface Release {
 
 interface Ownership {
   releases: Release[];
-  readonly writes: Use[];
-}
-
-function push<Entry>(entries: Entry[], entry: Entry): void {
-  if (entries.push(entry) > MAX_HANDOVERS) entries.shift();
+  readonly writes: UseList;
 }
 
 /** Whether only sides that record their transfers hold it. Any other may have changed its layout in between. */
@@ -92,8 +88,7 @@ export class Ownerships {
 
   private follow(use: Use, allocation: Allocation, faults: OwnershipFault[]): void {
     const { access } = use;
-    const ownership = this.ownerships.get(allocation) ?? { releases: [], writes: [] };
-    if (ownership.writes.length === 0) this.ownerships.set(allocation, ownership);
+    const ownership = this.ownershipOf(allocation);
     const overlaps = (other: Use): boolean => overlapOf(other.access, access) !== "no";
     const releases = access.handover?.kind === "release";
     if (ownership.releases.length > 0) {
@@ -109,10 +104,17 @@ export class Ownerships {
     if (releases) {
       const last = ownership.writes.findLast(overlaps);
       const write = last?.access.memory === access.memory ? last : undefined;
-      push(ownership.releases, { release: use, write, acquirers: new Set(), discards: new Map() });
-    } else if (access.kind === "write" && !access.ofLayout) {
-      if (ownership.writes.at(-1)?.access === access) ownership.writes.pop();
-      push(ownership.writes, use);
+      ownership.releases.push({ release: use, write, acquirers: new Set(), discards: new Map() });
+      if (ownership.releases.length > MAX_HANDOVERS) ownership.releases.shift();
+    } else if (access.kind === "write" && !access.ofLayout) ownership.writes.add(access, use.batch);
+  }
+
+  private ownershipOf(allocation: Allocation): Ownership {
+    let ownership = this.ownerships.get(allocation);
+    if (ownership === undefined) {
+      ownership = { releases: [], writes: new UseList(MAX_HANDOVERS) };
+      this.ownerships.set(allocation, ownership);
     }
+    return ownership;
   }
 }

@@ -5,11 +5,12 @@ import type { Allocation } from "../core/memory.ts";
 import type { MemoryHolder } from "../core/objects.ts";
 import type { Process } from "../core/process.ts";
 import type { Batch, Lane } from "../core/work.ts";
-import { AccessHistory, type Use } from "./access-history.ts";
+import { AccessHistory } from "./access-history.ts";
 import { clockOf } from "./clocks.ts";
 import { type HiddenOrder, hiddenOrderOf } from "./hidden-order.ts";
 import { presumablyFollows } from "./order.ts";
 import { overlapOf } from "./overlap.ts";
+import type { Use } from "./use-list.ts";
 
 const NOWHERE: ReadonlyMap<Lane, number> = new Map();
 

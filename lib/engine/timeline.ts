@@ -1,7 +1,8 @@
 /** Tells the pictures what happens. It runs only when one is asked for. */
-import type { Use } from "../analysis/access-history.ts";
+
 import type { OwnershipFault } from "../analysis/ownership.ts";
 import type { Race } from "../analysis/races.ts";
+import type { Use } from "../analysis/use-list.ts";
 import type { Call } from "../core/call.ts";
 import type { Resource } from "../core/objects.ts";
 import type { Payload } from "../core/payload.ts";

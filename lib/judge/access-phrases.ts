@@ -1,5 +1,5 @@
 /** How findings speak of an access to shared memory, and of the way by which two sides came to share it. */
-import type { Use } from "../analysis/access-history.ts";
+import type { Use } from "../analysis/use-list.ts";
 import type { Access, Span } from "../core/access.ts";
 import type { Evidence } from "../core/call.ts";
 import type { ApiObject } from "../core/objects.ts";

@@ -1,7 +1,8 @@
 /** Accesses to shared memory that nothing orders. How sure a finding is depends on what could have happened out of our sight. */
-import type { Use } from "../../analysis/access-history.ts";
+
 import { type MissingWait, missingWaitOf } from "../../analysis/missing-wait.ts";
 import type { Race } from "../../analysis/races.ts";
+import type { Use } from "../../analysis/use-list.ts";
 import type { Evidence } from "../../core/call.ts";
 import type { Batch, Operation } from "../../core/work.ts";
 import { describeAccess, describeActor, evidenceOf, objectsOf, sharingOf } from "../../judge/access-phrases.ts";

@@ -246,6 +246,25 @@ const ownership = [
     IMAGE,
   ),
   race(
+    "no acquire, after many writes of another range",
+    ["warning", "INTERLOCK-missing-acquire", "has not acquired it"],
+    (pick) => [
+      (a) => {
+        a.submit(a.write);
+        for (let i = 0; i < 70; i++) a.submit((c) => a.write(c, 256));
+        a.submit((c) => c.release({ buffer: a.shared, size: 256 }), { signal: [[a.t, 1]] });
+      },
+      (b) =>
+        b.submit(
+          (c) => {
+            if (pick(false, true)) c.acquire({ buffer: b.shared, size: 256 });
+            b.read(c);
+          },
+          { wait: [[b.t, 1]] },
+        ),
+    ],
+  ),
+  race(
     "an acquire starts from another layout than the release left",
     ["error", "INTERLOCK-ownership-mismatch", "TRANSFER_DST_OPTIMAL"],
     (pick) => [
