@@ -60,9 +60,10 @@ export class Sites {
 
   /** Looks up what there was no time for, and with `all` also the places that no finding has needed. */
   finish(all: boolean): void {
-    const deadline = performance.now() + FINAL_MILLISECONDS;
+    // Node.js would first have to load `performance`, which a program that is exiting would wait for.
+    const deadline = 1000 * process.uptime() + FINAL_MILLISECONDS;
     for (const [module, places] of this.missing([...this.postponed, ...(all ? this.places.values() : [])])) {
-      const left = Math.floor(deadline - performance.now());
+      const left = Math.floor(deadline - 1000 * process.uptime());
       if (left > 0) this.lookUp(module, places, left);
     }
   }

@@ -18,7 +18,7 @@ import { Judge } from "../judge/judge.ts";
 import type { Rule } from "../judge/rule.ts";
 import type { ProcessSummary, Report } from "../report/finding.ts";
 import { builtinRules } from "../rules/builtin.ts";
-import { catalog } from "../rules/catalog.ts";
+import { catalogIds, makeCatalog } from "../rules/catalog.ts";
 import { VulkanAdapter } from "../vulkan/adapter.ts";
 import type { Sites } from "./call-sites.ts";
 import type { DecodedCall, EngineConfig, Observer } from "./contract.ts";
@@ -96,17 +96,17 @@ export class Engine {
       kind === "command" ? this.model.adapters.find((adapter) => adapter.owns(name)) : undefined,
     );
 
-    const texts = new Map([...catalog, ...config.rules].map((rule) => [rule.id, rule]));
+    const knownIds = [...catalogIds(), ...config.rules.map(({ id }) => id)];
     // There is no telling which commands hold the structs that a user's rule asks for.
     const unjudged = Uint8Array.from(recordTypes, ({ kind, name }) =>
       Number(kind === "command" && config.rules.length === 0 && !judge.looksAt(name)),
     );
-    this.settings = new ProcessSettings({ config, observer, control, knownIds: [...texts.keys()], unjudged });
+    this.settings = new ProcessSettings({ config, observer, control, knownIds, unjudged });
     this.findings = new Findings({
       config,
       observer,
       sites,
-      texts,
+      texts: () => new Map([...makeCatalog(), ...config.rules].map((rule) => [rule.id, rule])),
       delivery: this.delivery,
       settingsOf: (process) => this.settings.of(process),
       onNew: (finding) => this.timeline?.fault(finding),

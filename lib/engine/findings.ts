@@ -15,12 +15,14 @@ import { type Concealer, HiddenFindings } from "./hidden.ts";
 const MAX_DISTINCT = 100;
 const MAX_RELATED = 32;
 
+type Texts = ReadonlyMap<string, { fix: string; url?: string }>;
+
 export interface FindingsContext {
   config: EngineConfig;
   observer: Observer;
   sites: Sites;
   delivery: Delivery;
-  texts: ReadonlyMap<string, { fix: string; url?: string }>;
+  texts(): Texts;
   settingsOf(process: Process): Settings;
   onNew(finding: Finding): void;
 }
@@ -49,6 +51,7 @@ export class Findings {
   readonly hidden = new HiddenFindings();
   private readonly context: FindingsContext;
   private readonly ignored: ReadonlySet<string>;
+  private texts: Texts | undefined = undefined;
   private readonly tallies = new WeakMap<Process, Map<string, Tally>>();
 
   constructor(context: FindingsContext) {
@@ -161,7 +164,8 @@ export class Findings {
     ];
     const queue = call.target instanceof WorkQueue ? call.target : undefined;
     const labels = [...(queue?.labels ?? []), queue?.insertedLabel ?? []].flat().reverse();
-    const { fix: usualFix = "", url } = this.context.texts.get(id) ?? {};
+    this.texts ??= this.context.texts();
+    const { fix: usualFix = "", url } = this.texts.get(id) ?? {};
     return {
       id,
       severity,

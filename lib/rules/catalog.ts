@@ -1,6 +1,7 @@
 /** Every rule that the project answers for, checked or not, and our own. */
 import { type ScopeEntry, scope } from "../generated/scope.ts";
 import { type Demand, implicitRules } from "../generated/walk.ts";
+import type { Rule } from "../judge/rule.ts";
 import type { Severity } from "../report/finding.ts";
 import { builtinRules } from "./builtin.ts";
 import { unobservableMemoryRules } from "./unobservable-memory.ts";
@@ -107,18 +108,20 @@ function entryOf(entry: ScopeEntry): CatalogEntry {
   return { id, status: "checked", summary: text.summary, fix: text.fix, ...common };
 }
 
-export const catalog: readonly CatalogEntry[] = [
-  ...scope.map(entryOf),
-  ...builtinRules
-    .filter(({ id }) => !id.startsWith("VUID-"))
-    .map(
-      ({ id, severity, summary, fix }): CatalogEntry => ({
-        id,
-        status: "checked",
-        severity,
-        summary,
-        fix,
-        kind: "own",
-      }),
-    ),
-];
+function ownEntryOf({ id, severity, summary, fix }: Rule): CatalogEntry {
+  return { id, status: "checked", severity, summary, fix, kind: "own" };
+}
+
+const ownRules = builtinRules.filter(({ id }) => !id.startsWith("VUID-"));
+
+export function catalogIds(): string[] {
+  return [...scope, ...ownRules].map(({ id }) => id);
+}
+
+/** The engine calls this at its first finding, so that a clean run does not wait for it. */
+export function makeCatalog(): CatalogEntry[] {
+  return [...scope.map(entryOf), ...ownRules.map(ownEntryOf)];
+}
+
+// The mark lets the bundle of the layer's own checker leave this out.
+export const catalog: readonly CatalogEntry[] = /* @__PURE__ */ makeCatalog();
