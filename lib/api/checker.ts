@@ -83,7 +83,7 @@ class WorkerChecker implements Checker {
     const nestedRuns = address === undefined ? newNestedRunsPath() : undefined;
     this.#nestedRuns = nestedRuns;
     const workerData: WorkerData = { options: this.#options, address, log, calls, track: this.#track, nestedRuns };
-    this.#worker = new Worker(join(packageRoot, "dist", "hosting", "worker.js"), {
+    this.#worker = new Worker(join(packageRoot, "dist", "hosting", "worker.bundle.js"), {
       workerData,
       execArgv: [],
       resourceLimits: heapLimits,

@@ -1,4 +1,7 @@
-/** Joins the modules of the layer's own checker into the one script that lib/hosting/own-checker.cjs runs. */
+/**
+ * Joins the checker's modules into one file for each of its hosts: the worker behind the API, and the script that
+ * lib/hosting/own-checker.cjs runs. A bundle loads sooner, and checks about a tenth faster.
+ */
 import { createHash } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
@@ -19,11 +22,17 @@ const onDemand: Plugin = {
   },
 };
 
-const input = join(folder, "own-checker.js");
-const bundle = await rolldown({ input, platform: "node", plugins: [onDemand], makeAbsoluteExternalsRelative: false });
-const { output } = await bundle.generate({ format: "cjs", comments: false });
-await bundle.close();
-const code = output[0].code
+async function bundleOf(entry: string, format: "cjs" | "esm"): Promise<string> {
+  const input = join(folder, entry);
+  const bundle = await rolldown({ input, platform: "node", plugins: [onDemand], makeAbsoluteExternalsRelative: false });
+  const { output } = await bundle.generate({ format, comments: false });
+  await bundle.close();
+  return output[0].code;
+}
+
+writeFileSync(join(folder, "worker.bundle.js"), await bundleOf("worker.js", "esm"));
+
+const code = (await bundleOf("own-checker.js", "cjs"))
   // A script that comes from a code cache has no `import()` of its own.
   .replace(/\bimport\((?=")/g, "importModule(")
   .replace(/[\u0080-\uffff]/g, (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, "0")}`);
