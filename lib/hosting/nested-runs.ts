@@ -9,6 +9,7 @@ import { resolve } from "node:path";
 import { describeCommand, describeTotals, plural } from "../report/describe.ts";
 import type { Report } from "../report/finding.ts";
 import { printable } from "../report/printable.ts";
+import { exitCodeOf } from "../session/exit-status.ts";
 
 export const NESTED_RUNS = "VK_INTERLOCK_NESTED_RUNS";
 
@@ -30,7 +31,7 @@ export function newNestedRunsPath(): string {
 /** Does nothing unless `path` has come from an outer run. */
 export function tellOuterRun(path: string | undefined, command: string, report: Report): void {
   if (!path) return;
-  const clean = report.complete && report.findings.every(({ severity }) => severity === "info");
+  const clean = exitCodeOf(report, "warning") === 0;
   const outcome = report.complete ? `found ${describeTotals(report)}` : "was incomplete";
   const reason = `\`${describeCommand(command)}\` was checked by a vk-interlock run of its own, which ${outcome}.`;
   try {
