@@ -101,8 +101,9 @@ describe.concurrent("a trace gives the report of its run", () => {
     );
     await running.shown("recorded");
     await vi.waitFor(async () => expect(idsOf(await checkTrace(path))).toEqual([BACKWARD]), 60_000);
-    running.child.stdin?.write(Buffer.alloc(7));
+    // The other way round, the program could end and the trace be completed before the kill.
     running.child.kill("SIGKILL");
+    running.child.stdin?.write(Buffer.alloc(7));
     await Promise.allSettled([running.outcome]);
     expect(await checkTrace(path)).toMatchObject({ complete: false, reasons: [CUT], findings: [{ id: BACKWARD }] });
   });
